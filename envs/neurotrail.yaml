@@ -17,6 +17,7 @@ dependencies:
   - openpyxl >=3.1
   - pandas >=2.2
   - pyyaml >=6.0
+  - scikit-learn >=1.7
   - scipy >=1.13
   - threadpoolctl >=3.5
   - pip

@@ -20,7 +20,7 @@ with job(snakemake) as log:
     sightings = Sightings(read_descriptions(snakemake.input.days, snakemake.params.recordings))
     identities = track(sightings, settings, [Verdict(*row) for row in snakemake.params.verdicts])
     units, summary = unit_table(sightings, identities), summarise(sightings, identities)
-    log.info("%(n_edges)d edges, %(n_neurons)d neurons, %(n_trackable)d trackable", summary)
+    log.info("%(n_trackable)d trackable neurons, of %(n_matched)d that were matched", summary)
     write_table(units, output.units)
     write_table(neuron_table(sightings, identities), output.neurons)
     write_table(edge_table(sightings, identities), output.edges)

@@ -13,17 +13,20 @@ import tempfile
 import time
 import warnings
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from neurotrail.graph.describe import describe
 from neurotrail.graph.neurons import unit_table
 from neurotrail.graph.sightings import Sightings
 from neurotrail.graph.tracking import track
-from neurotrail.io import phy
+from neurotrail.io.formats import detect_format, reader
 from neurotrail.io.source import Source
 from neurotrail.model import DataWarning
+from neurotrail.pipeline.electrodes import Fitter
 from neurotrail.pipeline.settings import check_settings
 from neurotrail.simulate.units.catalogue import CASES, simulate_case
 from neurotrail.simulate.units.phy import write_series
@@ -32,11 +35,13 @@ from neurotrail.simulate.units.shapes import ShapeLibrary
 
 
 def read_series(folder):
-    sheet = pd.read_csv(folder / "recordings.tsv", sep="\t", parse_dates=["timestamp"])
-    return [
-        replace(phy.read(Source(folder / row.path)), timestamp=row.timestamp)
-        for row in sheet.itertuples()
-    ]
+    """Read a study's recordings as the workflow does."""
+    recordings = []
+    for row in pd.read_csv(folder / "recordings.tsv", sep="\t").itertuples():
+        path, fitter = folder / row.path, Fitter(row.recording)
+        recording = fitter.finish(reader(detect_format(path)).read(Source(path, fit=fitter)))
+        recordings.append(replace(recording, timestamp=datetime.fromisoformat(row.timestamp)))
+    return recordings
 
 
 def as_unit_table(recording):
@@ -52,13 +57,35 @@ def measure(recordings, truth, **settings):
     identities = track(sightings, settings)
     cpu_s = time.process_time() - started_s
     units = pd.DataFrame(unit_table(sightings, identities))[truth.columns].astype(str)
-    scores = score(truth, units)
+    scores, quality = score(truth, units), identities.quality
     return {
         **{name: scores[name] for name in ("f1", "precision", "recall", "linked_share")},
         "estimated_precision": identities.estimated_precision,
-        "firing_check": identities.quality["firing_check"]["share_closer"],
+        "decoy_precision": quality.get("decoys", {}).get("precision"),
+        "firing_check": quality["firing_check"]["share_closer"],
+        "said_unrelated": "seem unrelated" in quality.get("caution", ""),
         "cpu_s": cpu_s,
+        "units": _stated_and_right(units.merge(truth, on=["recording", "unit"]), identities),
     }
+
+
+def _stated_and_right(units, identities):
+    """For each matched unit: its probability, and the share of its partners that are right."""
+    partners = units.groupby("neuron_x")["unit"].transform("size") - 1
+    right = units.groupby(["neuron_x", "neuron_y"])["unit"].transform("size") - 1
+    return pd.DataFrame({"stated": identities.probability, "right": right / partners})[partners > 0]
+
+
+def show(measured):
+    """Print each case's means over its seeds, and how often stated probabilities hold."""
+    rows = pd.DataFrame(measured).set_index("case")
+    cases = rows.drop(columns="units").astype(float).groupby("case", sort=False)
+    table = cases.mean().assign(worst_f1=cases["f1"].min(), most_linked=cases["linked_share"].max())
+    print(table.round(3).to_string())
+    rigs = np.where(rows.index.str.contains("tetrode|utah|linear100"), "sparse", "dense")
+    units = pd.concat([own.assign(rig=rig) for own, rig in zip(rows["units"], rigs, strict=True)])
+    bands = units.groupby(["rig", pd.cut(units["stated"], [0.5, 0.7, 0.9, 0.98, 1])], observed=True)
+    print(bands.mean().assign(n=bands.size()).round(3).to_string())
 
 
 def run(arguments, library):
@@ -103,9 +130,7 @@ def main():
                     series, arguments.write / folder, f"sim_{case}", raw=arguments.raw_waveforms
                 )
     else:
-        rows = pd.DataFrame(run(arguments, library)).set_index("case").astype(float)
-        cases = rows.groupby("case", sort=False)
-        print(cases.mean().assign(worst_f1=cases["f1"].min()).round(3).to_string())
+        show(run(arguments, library))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Time and memory of tracking: python -m tests.benchmarks.tracking_scale RECORDINGS UNITS.
+"""Time and memory of tracking: python -m tests.benchmarks.tracking_scale RECORDINGS UNITS [SEED].
 
 The array is a row of simulated patches, each with about 50 units and neurons of its own.
 """
@@ -42,9 +42,9 @@ def end_to_end(patches):
     return replace(patches[0], units=units, probe=probe)
 
 
-def main(n_recordings, n_units):
+def main(n_recordings, n_units, seed=201):
     scenario = replace(PATCH, recordings=n_recordings)
-    series = [simulate_series(scenario, [201, i]) for i in range(n_units // UNITS_PER_PATCH)]
+    series = [simulate_series(scenario, [seed, i]) for i in range(n_units // UNITS_PER_PATCH)]
     descriptions, true, describe_s = [], [], 0.0
     for patches in zip(*series, strict=True):
         recording = end_to_end(as_recordings(patches))

@@ -20,7 +20,9 @@ def test_the_default_method_tracks_and_a_rerun_honours_curation(tmp_path):
     study.run("graph_tracking", PANEL)
     table = tmp_path / "results/subjects/mouse/units.tsv"
     assert score(read_labels(tmp_path / "truth.tsv"), read_labels(table))["f1"] > 0.85
-    assert read_json(table.with_name("summary.json"))["estimated_precision"] > 0.9
+    summary = read_json(table.with_name("summary.json"))
+    assert min(summary["estimated_precision"], summary["decoy_precision"]) > 0.9
+    assert study.table("subjects/mouse/neurons.tsv")["name"][0] == "rec00#0"
     assert study.table("subjects/mouse/drift.tsv")["shift_y_um"].abs().max() > 45
     panel = read_json(tmp_path / PANEL / "panel.json")
     assert "The tissue moved" in panel["finding"]

@@ -173,7 +173,7 @@ def test_matlab_columns_and_a_single_spike(tmp_path):
 
 def test_an_empty_template_costs_only_its_own_waveform(tmp_path):
     folder = write_phy(tmp_path, templates=TEMPLATES * [[[1]], [[np.nan]], [[1]]])
-    with pytest.warns(DataWarning, match="unit 1 cannot be tracked"):
+    with pytest.warns(DataWarning, match="no waveform on a known electrode for unit 1"):
         assert [u.waveform is None for u in units_of(folder).values()] == [False, True, False]
 
 

@@ -80,7 +80,7 @@ def test_the_real_nwb_file(data):
 def test_nwb_with_only_units_needs_no_sampling_rate(tmp_path):
     """https://github.com/SpikeInterface/spikeinterface/pull/4646"""
     path = made.write_nwb(tmp_path / "a.nwb", waveform_mean=None, spike_times_index=[3, 3, 6])
-    with pytest.warns(DataWarning, match="its units cannot be tracked"):
+    with pytest.warns(DataWarning, match="no waveform on a known electrode for its units"):
         recording = read(path)
     assert recording.sample_rate_hz is None
     assert [len(train) for train in recording.trains_s.values()] == [3, 0, 3]

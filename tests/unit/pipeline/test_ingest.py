@@ -59,8 +59,10 @@ def test_a_probe_supplies_positions_and_shanks_by_channel(tmp_path):
     path = made.write_phy(tmp_path / "a", templates=WIDE, **arrays)
     assert places(ingest(path, PROBE)) == [("B", 60, [0, 1]), ("B", 40, [1]), ("A", 20, [2, 3])]
     assert places(ingest(path, PROBE, dead_sites="1"))[0] == ("B", 40, [1])
-    with pytest.warns(DataWarning, match="channel_positions.npy is missing.*name a probe"):
-        assert ingest(path).probe is None
+    unplaced = ingest(path)
+    assert not unplaced.probe.is_placed
+    assert unplaced.units[0].peak_um is None
+    assert unplaced.units[0].footprint is not None
 
 
 def test_channels_that_kilosort_renumbered_are_found_by_position(tmp_path):

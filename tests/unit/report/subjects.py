@@ -88,6 +88,7 @@ def _write_tracking(folder, recordings, seen, columns):
         duration_h=units.groupby("neuron")["elapsed_h"].agg(np.ptp),
         trackable=neurons["n_recordings"] > 2,
         waveform_similarity=np.where(shaped & (neurons["n_units"] > 1), 1, np.nan),
+        name=[f"n{neuron}" for neuron in neurons["neuron"]],
         drift_um=0 if shaped else np.nan,
         n_electrodes=1 if shaped else np.nan,
     )
@@ -95,12 +96,14 @@ def _write_tracking(folder, recordings, seen, columns):
     ordered = sorted(rows, key=lambda row: row[2])
     edges = [(*a[:2], *b[:2], 0.9) for a, b in pairwise(ordered) if a[2] == b[2]]
     ends = ["recording_a", "unit_a", "recording_b", "unit_b", "weight"]
-    totals = {"n_neurons": 0, "n_new_neurons": 0, "n_trackable": 0}
+    totals = {"n_neurons": 0, "n_new_neurons": 0, "n_trackable": 0, "n_matched": 0}
     days = dict.fromkeys((recording.day for recording in recordings), totals)
     write_table(units.assign(**columns), folder / "units.tsv")
     write_table(neurons, folder / "neurons.tsv")
     write_table(pd.DataFrame(edges, columns=ends), folder / "edges.tsv")
-    write_json({"method": "x", "estimated_precision": 0.97, "days": days}, folder / "summary.json")
+    precisions = {"estimated_precision": 0.97, "decoy_precision": 0.8, "cautious_precision": 0.8}
+    summary = {"method": "x", "cautious_precision_from": "decoys", "days": days}
+    write_json(summary | precisions, folder / "summary.json")
     return units
 
 

@@ -44,8 +44,12 @@ def test_waveforms_are_in_milliseconds_from_the_peak(subject):
 
 def test_the_panel_states_counts_precision_and_merged_neighbours(subject):
     panel = tracking_panel(subject)
-    assert "11 units in 4 recordings on 2 days were grouped into 4 neurons" in panel.finding
-    assert [fact["value"] for fact in panel.headlines] == ["2", "73%", "30", "97%"]
+    assert panel.finding == (
+        "2 neurons can be followed through 4 recordings on 2 days, for up to 36 h. Seen again, but "
+        "less often or clearly: 1 neuron. Of 11 units, 1 matched no other."
+    )
+    assert panel.trust.startswith("By the decoy test, 80% of all pairs")
+    assert [fact["value"] for fact in panel.headlines] == ["2", "73%", "30", "80%", "97%"]
     assert "In 1 neuron it has joined units of the same recording" in panel.trust
     assert sum(name.endswith(".svg") for name in panel.files) == 5
 

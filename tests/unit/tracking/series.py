@@ -13,6 +13,7 @@ from neurotrail.graph.tracking import track
 from neurotrail.io.footprints import footprint_fields
 from neurotrail.model import Recording, Unit
 from neurotrail.pipeline.settings import check_settings
+from neurotrail.simulate.units import hardships
 from neurotrail.simulate.units.scenarios import PROBE
 from neurotrail.simulate.units.scores import score
 from neurotrail.simulate.units.series import simulate_series
@@ -69,3 +70,20 @@ class Tracked:
 
     def neuron(self, recording, unit):
         return self.units.set_index(["recording", "unit"]).loc[(recording, unit), "neuron"]
+
+
+def bundles(count, wires, seed=1, **changes):
+    """Tetrodes, or single wires, in a row 400 um apart, each as a shank with its own neurons."""
+    side = 2 if wires == 4 else 1
+    rig = {"columns": side, "rows": side, "pitch_um": (20.0, 20.0), "margin_um": (22, 15)}
+    rig |= {"neurons": 2 + 2 * wires, "duration_s": 120.0, "oversplit_share": 0.0} | changes
+    series = [simulated((seed, index), **rig) for index in range(count)]
+    return [hardships.join_shanks(parts, 400.0) for parts in zip(*series, strict=True)]
+
+
+def on_map(series, **changes):
+    """The same spikes under another channel map; a change is a function of the true probe."""
+    return [
+        replace(r, probe=replace(r.probe, **{name: of(r.probe) for name, of in changes.items()}))
+        for r in series
+    ]

@@ -98,13 +98,6 @@ def test_shanks_drift_apart(named):
     assert_good(tracked)
 
 
-def test_nothing_matches_across_shanks_that_share_coordinates(recordings):
-    moved = with_units(recordings[2:], lambda unit: replace(unit, shank="1"))
-    units = Tracked(recordings[:2] + moved).units
-    assert units.groupby("neuron")["shank"].nunique().max() == 1
-    assert units.groupby("neuron").size().max() == 2
-
-
 @pytest.mark.parametrize(
     "hardship", [hardships.lose_channels, hardships.change_rig, hardships.add_noise_units]
 )
@@ -139,7 +132,7 @@ def test_a_higher_bar_matches_fewer_and_surer():
 
 
 def test_unrelated_recordings_are_not_matched():
-    with pytest.warns(DataWarning, match="no more look-alikes"):
+    with pytest.warns(DataWarning, match="recordings seem unrelated"):
         tracked = Tracked(as_recordings(simulated(related=False)))
     assert tracked.scores["linked_share"] == 0
     assert tracked.identities.estimated_precision is None

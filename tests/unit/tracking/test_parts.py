@@ -6,9 +6,11 @@ from scipy.sparse import csr_array
 from scipy.stats import multivariate_normal, norm
 
 from neurotrail.graph import habits
+from neurotrail.graph.identities import successive_pairs
 from neurotrail.graph.probabilistic import footprints, sampler
 from neurotrail.graph.probabilistic.consensus import Consensus
-from neurotrail.graph.probabilistic.likeness import Evidence
+from neurotrail.graph.probabilistic.evidence import Evidence
+from neurotrail.graph.probabilistic.turnover import Prior, Turnover
 
 
 def test_the_sampler_agrees_with_enumeration():
@@ -32,26 +34,27 @@ def test_the_sampler_agrees_with_enumeration():
             expected, total = expected + odds * (labels[:, None] == labels), total + odds
 
     dynamics = np.array([[signal], [noise], [0.0]])
-    evidence = Evidence(values[:, None], *dynamics, 1e6, norm.logpdf(values))
-    model = sampler.posterior(
-        [evidence], np.full((3, 3), log_link), alone, recordings, np.arange(3.0)
-    )
-    links, rng, found = sampler.unlinked(5), np.random.default_rng(0), np.zeros((5, 5))
+    evidence = Evidence(values[:, None], *dynamics, 1e6, norm.logpdf(values), np.ones(5), np.eye(1))
+    model = sampler.likelihood([evidence], recordings, np.arange(3.0))
+    model = model._replace(extent=np.ones((5, 1)), usual_sightings=1e9)
+    nothing = np.zeros((1, 3))
+    prior = Prior(np.zeros(5, int), nothing, np.full((3, 3), log_link), nothing, nothing, alone)
+    chain, found = sampler.Chain(sampler.unlinked(5), np.random.default_rng(0)), np.zeros((5, 5))
     candidates = csr_array(recordings[:, None] != recordings)
     for _ in range(10_000):
-        sampler.advance(links, model, candidates, 1, rng)
-        labels = sampler.track_labels(links)
+        chain.advance(model, prior, candidates, 1)
+        labels = sampler.track_labels(chain.links[sampler.BEFORE])
         found += labels[:, None] == labels
     assert found / 10_000 == pytest.approx(expected / total, abs=0.025)
 
 
 def test_a_consensus_never_joins_units_of_one_recording():
     samples = np.array([[0] * 100, [0] * 60 + [1] * 40, [2] * 60 + [0] * 40])
-    consensus = Consensus(samples, np.array([[0, 1], [0, 2]]), related=0.9)
-    assert consensus.weights == pytest.approx([0.54, 0.36], abs=0.005)
+    consensus = Consensus(samples, np.array([[0, 1], [0, 2]]))
+    assert consensus.weights == pytest.approx([0.6, 0.4], abs=0.005)
     neurons = consensus.neurons(np.array([0, 1, 1]), 0.1)
     assert neurons[0] == neurons[1] != neurons[2]
-    assert consensus.membership(neurons)[:2] == pytest.approx(0.54, abs=0.005)
+    assert consensus.membership(neurons)[:2] == pytest.approx(0.6, abs=0.005)
 
 
 @pytest.mark.parametrize("lost", [[], [14], [14, 15, 21]])
@@ -80,3 +83,38 @@ def test_population_coupling_by_hand():
     # Ten bins. The first unit meets two other spikes, where chance gives it 3 / 10.
     trains_s = [np.array([0.05]), np.array([0.01, 0.02, 0.95])]
     assert habits.population_coupling(trains_s)[0] == pytest.approx((2 + 1) / (0.3 + 1))
+
+
+def test_survival_and_detection_are_recovered_from_tracks():
+    rng, times = np.random.default_rng(0), np.array([0, 1, 1.02, 2, 3, 4, 5])
+    rates, detection = np.array([0.2, 0.2, 3.0]), 0.8
+    ages = np.zeros((3, 400), int)
+    rows = []
+    for recording, step in enumerate(np.diff(times, prepend=0)):
+        ages += rng.random(ages.shape) > np.exp(-rates[:, None] * step)
+        seen = zip(*np.nonzero(rng.random(ages.shape) < detection), strict=True)
+        rows += [
+            (recording, site, 1000 * (400 * site + slot) + ages[site, slot]) for site, slot in seen
+        ]
+    recordings, sites, neurons = np.array(rows).T
+    links, (earlier, later) = sampler.unlinked(len(rows)), successive_pairs(neurons).T
+    links[sampler.AFTER, earlier], links[sampler.BEFORE, later] = later, earlier
+    turnover, drawn = Turnover(recordings, sites, times, np.zeros((len(rows), 1))), []
+    for _ in range(60):
+        turnover.learn(links, np.zeros(len(rows)), rng)
+        drawn.append(turnover.survival)
+    true = np.exp(-rates[:, None] * np.diff(times))
+    assert np.mean(drawn[30:], axis=0) == pytest.approx(true, abs=0.07)
+    found = np.exp(turnover.prior(np.zeros(len(rows))).log_found)
+    assert found[3, 4:6] == pytest.approx([detection, (1 - detection) * detection], abs=0.07)
+
+
+def test_a_pair_has_the_odds_that_a_joint_normal_gives():
+    values, signal, noise, rate = np.array([[0.3], [0.8]]), 0.9, 0.1, 0.25
+    noisiness = np.array([2.0, 2.0])
+    dynamics = np.array([[signal], [noise], [rate]])
+    evidence = Evidence(values, *dynamics, 1e7, np.zeros(2), noisiness, np.eye(1))
+    shared, total = signal / (1 + 2 * rate * 3), signal + 2 * noise
+    together = multivariate_normal(cov=[[total, shared], [shared, total]]).logpdf(values[:, 0])
+    expected = together - norm.logpdf(0.3, scale=np.sqrt(total))
+    assert evidence.log_ratio(np.array([[0], [1]]), 3.0) == pytest.approx(expected, abs=1e-4)

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from neurotrail.graph import habits
-from neurotrail.model import Bools, Floats, Probe, Recording, Unit
+from neurotrail.model import Bools, Floats, Ints, Probe, Recording, Unit
 from neurotrail.model.description import INTERVAL_EDGES_S, Description
 
 # Below this share of the peak, an electrode says more about noise than about position.
@@ -20,6 +20,10 @@ def describe(recording: Recording) -> Description:
     units, probe = recording.units, recording.probe
     places = [
         None if probe is None or unit.electrodes is None else probe.positions_um[unit.electrodes]
+        for unit in units
+    ]
+    channels = [
+        None if probe is None or unit.electrodes is None else probe.channels[unit.electrodes]
         for unit in units
     ]
     centers_um = _stack([_center_um(*pair) for pair in zip(units, places, strict=True)], (2,))
@@ -39,7 +43,8 @@ def describe(recording: Recording) -> Description:
         clusters=np.array([unit.attributes.get("cluster", "") for unit in units], str),
         waveform_tails=_stack([unit.attributes.get("waveform_tail") for unit in units], (0,)),
         neighbourhoods=_neighbourhoods(units, probe),
-        **_firing_fields(recording, centers_um),
+        channels=np.nan_to_num(_stack(channels, (0,)), nan=-1).astype(np.int64),
+        **_firing_fields(recording, _apart_by_shank(units, centers_um, channels)),
     )
 
 
@@ -59,6 +64,17 @@ def _firing_fields(recording: Recording, centers_um: Floats) -> dict[str, Any]:
         "closest": closest,
         "refractoriness": refractoriness,
     }
+
+
+def _apart_by_shank(units: list[Unit], centers_um: Floats, channels: list[Ints | None]) -> Floats:
+    """Return (n, 3) places by which to find a unit's neighbours, with shanks far apart.
+
+    Without positions, units are the closer the more their peak channels' numbers are.
+    """
+    peaks = np.array([np.nan if own is None else own[0] for own in channels])
+    places_um = np.where(np.isnan(centers_um), peaks[:, None], centers_um)
+    shanks = np.unique([unit.shank for unit in units], return_inverse=True)[1]
+    return np.column_stack([places_um, 1e6 * shanks])
 
 
 def _neighbourhoods(units: list[Unit], probe: Probe | None) -> Bools:

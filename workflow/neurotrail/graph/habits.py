@@ -1,6 +1,7 @@
 """The firing habits by which a neuron can be recognised, measured on one recording."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -25,7 +26,7 @@ def interval_shares(train_s: Floats) -> Floats:
 
 def population_coupling(trains_s: Sequence[Floats]) -> Floats:
     """Return how many times more than usual the other units fire when each unit does."""
-    binned = [np.unique(train // COUPLING_BIN_S, return_counts=True) for train in trains_s]
+    binned = [_runs(np.floor(train / COUPLING_BIN_S)) for train in trains_s]
     occupied = np.unique(np.concatenate([[], *(bins for bins, _ in binned)]))
     places = [np.searchsorted(occupied, bins) for bins, _ in binned]
     population = np.zeros(len(occupied))
@@ -37,6 +38,11 @@ def population_coupling(trains_s: Sequence[Floats]) -> Floats:
         expected = counts.sum() * (total - counts.sum()) / n_bins
         coupling[row] = (counts @ (population[own] - counts) + 1) / (expected + 1)
     return coupling
+
+
+def _runs(ascending: Floats) -> tuple[Floats, Ints]:
+    starts = np.flatnonzero(np.diff(ascending, prepend=-np.inf))
+    return ascending[starts], np.diff(starts, append=len(ascending))
 
 
 def shared_refractoriness(trains_s: Sequence[Floats], centers_um: Floats) -> tuple[Ints, Floats]:
@@ -53,19 +59,28 @@ def shared_refractoriness(trains_s: Sequence[Floats], centers_um: Floats) -> tup
         return closest, evidence
     count = min(CLOSEST_UNITS + 1, len(placed))
     found = placed[KDTree(centers_um[placed]).query(centers_um[placed], count)[1]]
+    judged = cache(lambda first, second: _refractory_evidence(trains_s[first], trains_s[second]))
     for row, others in zip(placed.tolist(), found, strict=True):
         for column, other in enumerate(others[others != row][:CLOSEST_UNITS]):
             closest[row, column] = other
-            evidence[row, column] = _refractory_evidence(trains_s[row], trains_s[other])
+            evidence[row, column] = judged(*sorted((row, int(other))))
     return closest, evidence
 
 
 def _refractory_evidence(first_s: Floats, second_s: Floats) -> float:
-    def count(lags_s: tuple[float, float]) -> int:
-        edges_s = np.array([-lags_s[1], -lags_s[0], *lags_s])
-        return np.searchsorted(second_s, edges_s[:, None] + first_s).sum(axis=1) @ [-1, 1, -1, 1]
-
+    first_s, second_s = sorted((first_s, second_s), key=len)
+    if not len(first_s):
+        return 0.0
     first_s = first_s[:: 1 + len(first_s) // 20_000]  # more would only confirm
-    expected = count(BASELINE_LAGS_S) * np.ptp(REFRACTORY_LAGS_S) / np.ptp(BASELINE_LAGS_S)
+    # A cell fires at most once within so short a lag, so the nearest spike to each side will do.
+    after, padded_s = np.searchsorted(second_s, first_s), np.hstack([-np.inf, second_s, np.inf])
+    lags_s = np.concatenate([first_s - padded_s[after], padded_s[after + 1] - first_s])
+    count = np.count_nonzero((lags_s >= REFRACTORY_LAGS_S[0]) & (lags_s < REFRACTORY_LAGS_S[1]))
+    # The baseline is thirty times as wide, so a part of the spikes measures it as well.
+    (near_s, far_s), some_s = BASELINE_LAGS_S, first_s[:: min(8, 1 + len(first_s) // 100)]
+    edges_s = np.array([-far_s, -near_s, near_s, far_s])
+    baseline = np.searchsorted(second_s, edges_s[:, None] + some_s).sum(axis=1) @ [-1, 1, -1, 1]
+    share = (REFRACTORY_LAGS_S[1] - REFRACTORY_LAGS_S[0]) / (far_s - near_s)
+    expected = baseline * share * len(first_s) / len(some_s)
     # Poisson counts; contamination leaves even one cell a fifth of the baseline.
-    return float(count(REFRACTORY_LAGS_S) * np.log(0.2) + 0.8 * expected)
+    return float(count * np.log(0.2) + 0.8 * expected)

@@ -55,3 +55,9 @@ def successive_pairs(neurons: Ints) -> Ints:
     """Return (m, 2) each unit that is seen again, and its neuron's next unit."""
     order = np.argsort(neurons, kind="stable")
     return np.column_stack([order[:-1], order[1:]])[np.diff(neurons[order]) == 0]
+
+
+def count_pairs(neurons: Ints) -> int:
+    """Return how many pairs of units share a neuron."""
+    sizes = np.bincount(neurons)
+    return int(sizes @ (sizes - 1) // 2)

@@ -2,11 +2,9 @@
 
 from itertools import pairwise
 
-import numpy as np
-from scipy.spatial import KDTree
-
+from neurotrail.graph.geometry.places import pitch_of
 from neurotrail.graph.sightings import Sightings
-from neurotrail.model import Floats, Ints, warn
+from neurotrail.model import Ints, warn
 from neurotrail.model.messages import listed
 
 # Closer than the sites of any array, and farther than those of most when given in mm.
@@ -22,9 +20,9 @@ def warn_of_scale(sightings: Sightings) -> None:
     cramped = [
         description.recording
         for description in sightings.descriptions
-        if _spacing(description.peak_um[description.matchable]) < LEAST_PITCH_UM
+        if pitch_of(description.peak_um[description.matchable]) < LEAST_PITCH_UM
     ]
-    if cramped:
+    if cramped and len(sightings.descriptions) > 1:
         warn(
             f"The electrodes of {listed(cramped)} are less than {LEAST_PITCH_UM:g} µm apart, so "
             "their positions are probably in mm or m, and matches cannot be trusted. Give them "
@@ -50,11 +48,3 @@ def warn_of_breaks(sightings: Sightings, neurons: Ints) -> None:
             "recordings match well. Check that they are of one subject and place, and that their "
             "electrode positions agree. If not, any match between them is wrong."
         )
-
-
-def _spacing(positions: Floats) -> float:
-    """Return the median distance from a position to the nearest other; infinite without any."""
-    distinct = np.unique(positions, axis=0)
-    if len(distinct) < 2:
-        return np.inf
-    return float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1]))

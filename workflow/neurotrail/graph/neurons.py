@@ -7,7 +7,7 @@ import numpy as np
 from neurotrail.graph.identities import Identities
 from neurotrail.graph.shapes import common_waveforms, unit_length
 from neurotrail.graph.sightings import Sightings
-from neurotrail.model import Floats, Ints
+from neurotrail.model import Floats, Ints, Texts
 
 Columns = dict[str, Any]
 
@@ -15,21 +15,32 @@ Columns = dict[str, Any]
 def unit_table(sightings: Sightings, identities: Identities) -> Columns:
     """Return a row for each unit."""
     peak_um, center_um = sightings.of_units("peak_um"), sightings.of_units("center_um").round(2)
-    return {
-        "recording": sightings.of_recordings("recording"),
-        "unit": sightings.of_units("units"),
-        "neuron": identities.neurons,
-        "day": sightings.of_recordings("day"),
-        "x_um": peak_um[:, 0],
-        "y_um": peak_um[:, 1],
-        "probability": identities.probability.round(4),
-        "trackable": identities.trackable[identities.neurons],
-        "timestamp": sightings.of_recordings("timestamp"),
-        "elapsed_h": (sightings.times_s / 3600).round(4),
-        "shank": sightings.of_units("shanks"),
-        "center_x_um": center_um[:, 0],
-        "center_y_um": center_um[:, 1],
-    } | identities.unit_columns
+    return (
+        {
+            "recording": sightings.of_recordings("recording"),
+            "unit": sightings.of_units("units"),
+            "neuron": identities.neurons,
+            "day": sightings.of_recordings("day"),
+            "x_um": peak_um[:, 0],
+            "y_um": peak_um[:, 1],
+            "probability": identities.probability.round(4),
+            "trackable": identities.trackable[identities.neurons],
+            "timestamp": sightings.of_recordings("timestamp"),
+            "elapsed_h": (sightings.times_s / 3600).round(4),
+            "shank": sightings.of_units("shanks"),
+            "center_x_um": center_um[:, 0],
+            "center_y_um": center_um[:, 1],
+        }
+        | identities.unit_columns
+        | {"name": neuron_names(sightings, identities)[identities.neurons]}
+    )
+
+
+def neuron_names(sightings: Sightings, identities: Identities) -> Texts:
+    """Name each neuron after its first unit. Unlike its number, that owes nothing to the others."""
+    firsts = np.unique(identities.neurons, return_index=True)[1]
+    recordings, units = sightings.of_recordings("recording"), sightings.of_units("units")
+    return np.array([f"{recordings[row]}#{units[row]}" for row in firsts], object)
 
 
 def neuron_table(sightings: Sightings, identities: Identities) -> Columns:
@@ -50,6 +61,7 @@ def neuron_table(sightings: Sightings, identities: Identities) -> Columns:
         "n_units": [len(own) for own in members],
         "first_recording": [names[own[0]] for own in members],
         "last_recording": [names[own[-1]] for own in members],
+        "name": neuron_names(sightings, identities),
     }
 
 
@@ -72,18 +84,40 @@ def summarise(sightings: Sightings, identities: Identities) -> dict[str, Any]:
     """Return the subject's totals, and those of each day."""
     neurons, days = identities.neurons, sightings.of_recordings("day")
     first_seen = np.unique(neurons, return_index=True)[1]
+    matched = np.zeros(len(first_seen), bool)
+    matched[neurons[sightings.recordings != sightings.recordings[first_seen[neurons]]]] = True
+    oversplit = np.asarray(identities.unit_columns.get("oversplit", False), bool)
     return {
         "n_recordings": len(sightings.descriptions),
         "n_units": len(sightings),
-        "n_edges": len(identities.edges),
-        "n_neurons": len(identities.trackable),
         "n_trackable": identities.trackable.sum(),
         "n_trackable_units": identities.trackable[neurons].sum(),
-        "estimated_precision": identities.estimated_precision,
+        "n_matched": matched.sum(),
+        "n_unmatched_units": np.sum(~matched[neurons]),
+        "n_unmatched_parts": np.sum(~matched[neurons] & oversplit),
+        "n_neurons": len(identities.trackable),
+        "n_edges": len(identities.edges),
+        **_precisions(identities),
         "days": {
             day: _day_totals(identities, neurons[days == day], (days[first_seen] == day).sum())
+            | {"n_matched": matched[np.unique(neurons[days == day])].sum()}
             for day in dict.fromkeys(description.day for description in sightings.descriptions)
         },
+    }
+
+
+def _precisions(identities: Identities) -> dict[str, Any]:
+    """Return the figure to quote, then the model's own and those of the checks on it."""
+    quality, estimate = identities.quality, identities.estimated_precision
+    figures = {"model": estimate} | quality.get("dissent", {})
+    source = min(figures, key=lambda name: figures[name] or 0)
+    return {
+        "cautious_precision": figures[source],
+        "cautious_precision_from": None if estimate is None else source,
+        "estimated_precision": estimate,
+        "decoy_precision": quality.get("decoys", {}).get("precision"),
+        "neighbours_merged": quality.get("neighbours", {}).get("share_merged"),
+        "precision_if_not_oversplit": quality.get("neighbours", {}).get("precision_if_distinct"),
     }
 
 

@@ -30,7 +30,7 @@ def join_timeline(units: pd.DataFrame, measures: Iterable[pd.DataFrame]) -> pd.D
         measures: Tables with at most one row per recording and unit. Of a column that several
             have, the first is used.
     """
-    table = units.reindex(columns=IDENTITY + CORRECTED).assign(
+    table = units.reindex(columns=[*IDENTITY, *CORRECTED, "name"]).assign(
         order=pd.factorize(units["recording"])[0]
     )
     for more in measures:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from neurotrail.graph.curation import Curation
+from neurotrail.graph.geometry.layout import with_usable_positions
+from neurotrail.graph.geometry.shanks import with_shared_shanks
 from neurotrail.graph.identities import Identities
 from neurotrail.graph.mix_ups import warn_of_breaks, warn_of_scale
 from neurotrail.graph.sightings import Sightings
@@ -19,10 +21,13 @@ def track(
     sightings: Sightings, settings: Mapping[str, Any], verdicts: Sequence[Verdict] = ()
 ) -> Identities:
     """Give every unit a neuron; `settings` are those under `graph_tracking`."""
-    _warn_of_unmatchable(sightings)
     warn_of_scale(sightings)
     curation = Curation.of(sightings, verdicts)
-    visible = curation.hide_dropped(sightings)
+    aligned, assumed = with_shared_shanks(sightings), ""
+    if settings["method"] != "threshold":
+        aligned, assumed = with_usable_positions(aligned)
+    _warn_of_unmatchable(aligned)
+    visible = curation.hide_dropped(aligned)
     if settings["method"] == "threshold":
         rule = Thresholds(**{field.name: settings[field.name] for field in fields(Thresholds)})
         identities = track_by_threshold(visible, rule, curation)
@@ -31,7 +36,7 @@ def track(
         from neurotrail.graph.probabilistic.method import track_by_probability
 
         options = {name: settings[name] for name in ("min_probability", "min_recordings")}
-        identities = track_by_probability(visible, curation, **options)
+        identities = track_by_probability(visible, curation, **options, assumed_layout=assumed)
     warn_of_breaks(visible, identities.neurons)
     identities.trackable[identities.neurons[curation.dropped]] = False
     flags = {
@@ -50,7 +55,7 @@ def _blank(sightings: Sightings) -> dict[str, Any]:
 
 def _warn_of_unmatchable(sightings: Sightings) -> None:
     lacking = ~sightings.matchable
-    if lacking.any():
+    if lacking.any() and len(sightings.descriptions) > 1:
         first, *others = dict.fromkeys(sightings.of_recordings("recording")[lacking])
         more = f" and {len(others)} more recordings" if others else ""
         warn(

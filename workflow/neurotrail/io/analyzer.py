@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from neurotrail.io.arrays import load_array, load_numbers, rows_by_value
-from neurotrail.io.footprints import NO_POSITIONS, footprint_fields, warn_of_untrackable
+from neurotrail.io.footprints import footprint_fields, probe_worth_keeping, warn_of_untrackable
 from neurotrail.io.probe.interface import read_probeinterface
 from neurotrail.io.probe.layout import channel_numbers, in_plane
 from neurotrail.io.source import Glance, Source
@@ -81,13 +81,13 @@ def read(source: Source) -> Recording:
             replace(unit, **footprint_fields(mean * mask, rows, probe))
             for unit, mean, mask in zip(units, *templates, strict=True)
         ]
-        cause = "the template is flat." if probe.is_placed else NO_POSITIONS
+        cause = "the template is flat."
     warn_of_untrackable(folder, units, cause)
     return Recording(
         id=folder.name,
         units=units,
         sample_rate_hz=rate_hz,
-        probe=probe if probe is not None and probe.is_placed else None,
+        probe=probe_worth_keeping(probe, units),
         duration_s=sum(lengths) / rate_hz or None,
         amplitude_unit="uV" if is_scaled is True else "a.u.",
         metadata={"label_source": label_source},

@@ -19,6 +19,8 @@ def write_descriptions(descriptions: Iterable[Description], path: str | Path) ->
             group = file.create_group(description.recording)
             for field in fields(description):
                 value = getattr(description, field.name)
+                if value is None:
+                    continue
                 if not isinstance(value, np.ndarray):
                     group.attrs[field.name] = value
                 elif value.dtype.kind == "U":

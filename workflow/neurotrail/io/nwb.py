@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from neurotrail.io.footprints import warn_of_untrackable
+from neurotrail.io.footprints import probe_worth_keeping, warn_of_untrackable
 from neurotrail.io.nwb_tables import Columns, text_of
 from neurotrail.io.nwb_waveforms import Waveforms
 from neurotrail.io.source import Glance, Source
@@ -54,7 +54,7 @@ def read(source: Source) -> Recording:
             id=source.path.stem,
             units=units,
             sample_rate_hz=_rate_hz(source, file["units"]),
-            probe=waveforms.probe if waveforms.probe.is_placed else None,
+            probe=probe_worth_keeping(waveforms.probe, units),
             duration_s=_duration_s(table, units),
             timestamp=_start(file),
             amplitude_unit=waveforms.amplitude_unit,

@@ -6,7 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from neurotrail.io.footprints import NO_POSITIONS, footprint_fields, place_fields
+from neurotrail.io.footprints import footprint_fields, place_fields
 from neurotrail.io.nwb_tables import Columns, text_of
 from neurotrail.io.probe.layout import channel_numbers
 from neurotrail.model import Floats, Ints, Probe
@@ -36,11 +36,9 @@ class Waveforms:
 
     @property
     def shortcoming(self) -> str:
-        """The likely reason for a unit to lack a waveform or a position."""
+        """The likely reason for a unit to lack a waveform or an electrode."""
         if not self._means:
             return "the units table has no waveform_mean. Use the sorter's folder instead."
-        if not self.probe.is_placed:
-            return NO_POSITIONS
         return "waveform_mean is flat, or the electrodes column does not say where it lies."
 
     def fields(self, row: int) -> dict[str, Any]:
@@ -56,8 +54,9 @@ class Waveforms:
             return footprint_fields(mean[:, : len(own)], own, self.probe)
         if width == len(self.probe):
             return footprint_fields(mean, np.arange(width), self.probe)
-        nowhere = Probe.from_positions(np.full((width, 2), np.nan))
-        return footprint_fields(mean, np.arange(width), nowhere) | place
+        sizes = np.ptp(mean, axis=0) if mean.size else np.zeros(0)
+        largest = {"waveform": mean[:, sizes.argmax()].astype(np.float32)} if sizes.any() else {}
+        return largest | place
 
 
 def _probe(table: Columns) -> Probe:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from neurotrail.io.arrays import as_whole, load_vector, rows_by_value
-from neurotrail.io.footprints import warn_of_untrackable
+from neurotrail.io.footprints import probe_worth_keeping, warn_of_untrackable
 from neurotrail.io.phy_labels import LABEL_FILES, ORIGINAL_IDS, UnitIds, read_labels
 from neurotrail.io.phy_templates import TEMPLATE_FILES, Templates, read_electrodes
 from neurotrail.io.source import Glance, Source
@@ -72,15 +72,14 @@ def read(source: Source) -> Recording:
     metadata: dict[str, Any] = {"label_source": label_source}
     if templates is not None:
         metadata["unwhitened_by"] = templates.unwhitened_by
-    probe = probe if probe is not None and probe.is_placed else None
-    return Recording(folder.name, units, rate_hz, probe, metadata=metadata)
+    return Recording(
+        folder.name, units, rate_hz, probe_worth_keeping(probe, units), metadata=metadata
+    )
 
 
 def _why_untrackable(templates: Templates | None) -> str:
     if templates is None:
         return "templates.npy is missing. Copy it from the sorter's output."
-    if not templates.probe.is_placed:
-        return "channel_positions.npy is missing. Copy it, or name a probe in the sheet."
     return "the template is empty on every live channel."
 
 

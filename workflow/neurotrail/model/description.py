@@ -36,6 +36,7 @@ class Description:
         closest: (n, 4) the rows of the nearest units; -1 where there are fewer.
         refractoriness: (n, 4) the log likelihood ratio that each of those is the same cell,
             judged by whether the two trains keep one refractory period.
+        channels: (n, electrodes) the channel of each column, or -1; None if it was not stored.
     """
 
     recording: str
@@ -59,6 +60,7 @@ class Description:
     coupling: Floats
     closest: Ints
     refractoriness: Floats
+    channels: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.units)

@@ -42,9 +42,9 @@ def _day_panel(subject: Subject, day: dict[str, Any]) -> Panel:
     panel.headline(
         Fact("Recordings", day["n_recordings"], "Made on this day"),
         Fact("Units", day["n_units"], "Summed over the day's recordings"),
-        Fact("Neurons", totals["n_neurons"], "The cells that these units belong to"),
-        Fact("New neurons", totals["n_new_neurons"], "Not seen on an earlier day"),
         Fact("Trackable neurons", totals["n_trackable"], "Those that can be followed over time"),
+        Fact("Matched neurons", totals["n_matched"], "Seen in at least two recordings"),
+        Fact("First sightings", totals["n_new_neurons"], "Neurons and lone units new on this day"),
     )
     if day["n_recordings"] > 1:
         recordings = pd.DataFrame(day["recordings"])

@@ -9,6 +9,7 @@ from neurotrail.report.panel import table_columns
 
 TERMS = {
     "neuron": ("Neuron", "Numbered by first appearance."),
+    "name": ("Name", "Its first recording and unit. Unlike its number, this survives a new day."),
     "recording": ("Recording", ""),
     "unit": ("Unit", "The spike sorter's id, which holds only within one recording."),
     "day": ("Day", ""),

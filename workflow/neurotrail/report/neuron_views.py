@@ -23,11 +23,28 @@ UNITS_PER_FILE = 400
 MOST_ELECTRODES = 12
 MOST_RIVALS = 5
 TABLE = [
-    *("neuron", "trackable", "n_recordings", "n_units", "duration_h", "waveform_similarity"),
+    *(
+        "neuron",
+        "name",
+        "trackable",
+        "n_recordings",
+        "n_units",
+        "duration_h",
+        "waveform_similarity",
+    ),
     *("drift_um", "n_electrodes", "least_probability", "rival_probability", "rate_hz"),
 ]
 # What the view gets from elsewhere, or has no use for.
-UNSHOWN = ["subject", "day", "timestamp", "trackable", "shank", "rival_recording", "rival_unit"]
+UNSHOWN = [
+    "subject",
+    "name",
+    "day",
+    "timestamp",
+    "trackable",
+    "shank",
+    "rival_recording",
+    "rival_unit",
+]
 
 
 def add_neuron_table(panel: Panel, subject: Subject) -> None:
@@ -37,6 +54,7 @@ def add_neuron_table(panel: Panel, subject: Subject) -> None:
     groups = np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(file_of)) + 1)
     data = {
         "columns": explained(_table(subject), subject.amplitude_unit),
+        "order": np.lexsort((-subject.neurons["n_recordings"], ~subject.neurons["trackable"])),
         "rivals": find_rivals(subject),
         "files": [
             panel.attach(f"units {index}", _units(subject, group.tolist()))
@@ -59,8 +77,9 @@ def add_neuron_table(panel: Panel, subject: Subject) -> None:
         "neurons",
         data,
         "Table of neurons",
-        "Open a neuron to see it beside its nearest rival, and to copy lines for the curation "
-        "table. Click a heading to sort; type under it to filter, such as `>5`.",
+        "Those seen most often come first. Open a neuron to see it beside its nearest rival, and "
+        "to copy lines for the curation table. Click a heading to sort; type under it to filter, "
+        "such as `>5`.",
     )
 
 

@@ -17,7 +17,7 @@ from neurotrail.model.description import Description
 KEY = ["recording", "unit"]
 # Columns of names, which may look like numbers.
 IDS = (
-    *("rival_recording", "rival_unit", "oversplit_with", "other_units"),
+    *("name", "rival_recording", "rival_unit", "oversplit_with", "other_units"),
     *("assemblies", "place_direction", "preferred_room"),
 )
 

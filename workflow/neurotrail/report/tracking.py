@@ -10,6 +10,11 @@ from neurotrail.report.subject import Subject
 from neurotrail.report.wording import count, number, percent
 
 TITLE = "Tracked neurons"
+SOURCES = {
+    "model": "the tracker's own estimate",
+    "decoys": "the decoy test",
+    "firing": "the firing check",
+}
 
 
 def tracking_panel(subject: Subject) -> Panel:
@@ -41,28 +46,41 @@ def tracking_panel(subject: Subject) -> Panel:
 
 
 def _finding(subject: Subject, trackable: pd.DataFrame) -> str:
-    text = (
-        f"{count(len(subject.units), 'unit')} in {count(len(subject.descriptions), 'recording')} "
-        f"on {count(len(subject.days), 'day')} were grouped into "
-        f"{count(len(subject.neurons), 'neuron')}. "
-    )
+    units = subject.units
+    study = f"{count(len(subject.descriptions), 'recording')} on {count(len(subject.days), 'day')}"
     if trackable.empty:
-        return text + "None was seen often and clearly enough to count as trackable."
-    longest = _time(trackable["duration_h"].max())
-    return text + f"Of these, {len(trackable):,} can be followed, for up to {longest}."
+        text = f"No neuron was seen often and clearly enough in {study} to count as trackable."
+    else:
+        longest = _time(trackable["duration_h"].max())
+        followed = count(len(trackable), "neuron")
+        text = f"{followed} can be followed through {study}, for up to {longest}."
+    if briefly := int(
+        ((subject.neurons["n_recordings"] > 1) & ~subject.neurons["trackable"]).sum()
+    ):
+        text += f" Seen again, but less often or clearly: {count(briefly, 'neuron')}."
+    if len(alone := units[units["neuron"].map(subject.neurons["n_recordings"]) == 1]):
+        text += f" Of {count(len(units), 'unit')}, {len(alone):,} matched no other"
+        parts = int(alone["oversplit"].eq(True).sum()) if "oversplit" in alone else 0
+        text += f"; {parts:,} of those may be parts of other cells." if parts else "."
+    return text
 
 
 def _trust(subject: Subject) -> str:
-    neurons, precision = subject.neurons, subject.summary["estimated_precision"]
+    neurons, summary = subject.neurons, subject.summary
     if (neurons["n_recordings"] == 1).all():
         return "No two units were matched."
-    if precision is None:
-        text = f"The `{subject.summary['method']}` method cannot estimate how often it is wrong."
+    if summary["estimated_precision"] is None:
+        text = f"The `{summary['method']}` method cannot estimate how often it is wrong."
     else:
+        source = summary["cautious_precision_from"]
+        figures = {"model": summary["estimated_precision"], "decoys": summary["decoy_precision"]}
         text = (
-            f"By the tracker's own estimate, {percent(precision)} of all pairs of units within "
-            "a neuron are truly one cell."
+            f"By {SOURCES[source]}, {percent(summary['cautious_precision'])} of all pairs of units "
+            "within a neuron are truly one cell."
         )
+        for other, figure in figures.items():
+            if other != source and figure is not None:
+                text += f" By {SOURCES[other]}, it is {percent(figure)}."
     if merged := int((neurons["n_units"] > neurons["n_recordings"]).sum()):
         text += (
             f" In {count(merged, 'neuron')} it has joined units of the same recording, which are "
@@ -72,17 +90,28 @@ def _trust(subject: Subject) -> str:
 
 
 def _headlines(subject: Subject, trackable: pd.DataFrame) -> list[Fact]:
-    share = trackable["n_units"].sum() / len(subject.units)
+    summary, share = subject.summary, trackable["n_units"].sum() / len(subject.units)
     facts = [
         Fact("Trackable neurons", len(trackable), "Seen often and clearly enough to follow"),
         Fact("Units in them", percent(share), f"Of all {count(len(subject.units), 'sorted unit')}"),
         Fact("Median duration (h)", trackable["duration_h"].median(), "First to last sighting"),
     ]
-    if (precision := subject.summary["estimated_precision"]) is not None:
-        facts.append(
-            Fact("Estimated precision", percent(precision), "Matches expected to be right")
+    precisions = [
+        (
+            "estimated_precision",
+            "Estimated precision",
+            "Matches that the model expects to be right",
+        ),
+        ("decoy_precision", "Precision by decoys", "The same, by offering it known strangers"),
+    ]
+    if summary["cautious_precision_from"] == "decoys":
+        precisions.reverse()
+    elif summary["cautious_precision_from"] == "firing":
+        precisions.insert(
+            0, ("cautious_precision", "Confirmed by firing", "Less than the model expects")
         )
-    return facts
+    known = (row for row in precisions if summary[row[0]] is not None)
+    return facts + [Fact(label, percent(summary[key]), meaning) for key, label, meaning in known]
 
 
 def _add_figures(panel: Panel, subject: Subject, neurons: pd.DataFrame, noun: str) -> None:

@@ -24,12 +24,16 @@ def quality_panel(
     largest_um = float(np.hypot(*drift[list(SHIFTS)].to_numpy().T).max()) if estimated else None
     oversplit = int(units["oversplit"].sum()) if "scores" in quality else None
     trust = " ".join(filter(None, [quality.get("caution"), _verdict(check)]))
-    panel = Panel("subject", subject, "Tracking quality", _finding(largest_um), trust, order=20)
+    panel = Panel(
+        "subject", subject, "Tracking quality", _finding(largest_um, quality), trust, order=20
+    )
     panel.headline(
         Fact("Largest drift (µm)", largest_um, "From where the tissue first was"),
         Fact("Firing check", percent(check["share_closer"]), "Matches that pass; chance is 50%"),
         Fact("Oversplit units", oversplit, "Probably share a cell with another of their recording"),
     )
+    if units["neuron"].duplicated().any() and "decoys" in quality:
+        _describe_decoys(panel, quality["decoys"], quality["neighbours"])
     if largest_um:
         _draw_drift(panel, drift, units)
     if units["neuron"].duplicated().any() and "scores" in quality:
@@ -42,9 +46,37 @@ def quality_panel(
     return panel
 
 
-def _finding(largest_um: float | None) -> str:
+def _describe_decoys(panel: Panel, decoys: dict[str, Any], neighbours: dict[str, Any]) -> None:
+    panel.headline(
+        Fact("Decoys matched", percent(decoys["share_linked"]), "Known strangers that were let in"),
+        Fact(
+            "Neighbours matched",
+            percent(neighbours["share_merged"]),
+            "If posing as another recording",
+        ),
+    )
+    text = "There was no decoy test: it needs electrodes that are far apart."
+    if decoys["n_decoys"]:
+        text = (
+            f"For the decoy test, copies of the neurons ({count(decoys['n_decoys'], 'unit')}) were "
+            "put on distant electrodes and tracked with the real ones. Those that joined a real "
+            "neuron show how often real strangers do."
+        )
+    panel.text(
+        f"{text} Close neighbours within a recording were tested too. One that would match is part "
+        "of the same cell, or a cell that tracking cannot tell apart; in the second case, "
+        f"precision is {percent(neighbours['precision_if_distinct'])}."
+    )
+
+
+def _finding(largest_um: float | None, quality: dict[str, Any]) -> str:
+    if quality.get("assumed_layout"):
+        return quality["assumed_layout"]
     if largest_um is None:
-        return "Drift was not estimated: that takes the probabilistic method and two recordings."
+        return (
+            "Drift was not estimated: that takes the probabilistic method, two recordings, and "
+            "electrodes close enough to share spikes."
+        )
     if not largest_um:
         return "No drift was found, so positions were left as recorded."
     return f"The tissue moved by up to {number(largest_um)} µm. This was removed before matching."
@@ -99,7 +131,7 @@ def _draw_evidence(panel: Panel, units: pd.DataFrame, quality: dict[str, Any]) -
         "What the probabilities rest on",
         f"Left: the evidence from {', '.join(others)} and {last} for matches between successive "
         "recordings, and for each unit's most alike neighbour in its own recording; the end bins "
-        "hold all beyond. The model is calibrated on these two. The less they overlap, the surer "
+        "hold all beyond. The less they overlap, the surer "
         "tracking can be; neighbours among the matches are mostly oversplit units.",
     )
 

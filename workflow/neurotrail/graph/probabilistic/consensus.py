@@ -26,7 +26,6 @@ class Consensus:
     Attributes:
         samples: (n, samples) each unit's cell in each sample, as a label below n.
         pairs: (m, 2) the pairs worth asking about, the earlier unit first.
-        related: The probability that there is anything to track, which the samples assume.
         close: (k, 2) pairs within recordings that may be one cell, the lesser part first.
         same: (k, 2) pairs that a curator has declared one neuron.
         different: (k, 2) pairs declared not to be.
@@ -34,7 +33,6 @@ class Consensus:
 
     samples: Ints
     pairs: Ints
-    related: float
     close: Ints = field(default_factory=_no_pairs)
     same: Ints = field(default_factory=_no_pairs)
     different: Ints = field(default_factory=_no_pairs)
@@ -75,6 +73,9 @@ class Consensus:
         likely = self.pairs[(self.weights >= min_probability) & ~lesser]
         for units in _groups(components(likely, len(neurons))):
             doubts = 1 - self._among(units)
+            if doubts.max() <= 1 - min_probability and np.diff(recordings[units]).all():
+                neurons[units] = units[0]
+                continue
             doubts[squareform(recordings[units, None] == recordings[units], checks=False)] = 1e12
             flat = fcluster(linkage(doubts, "average"), 1 - min_probability, "distance")
             neurons[units] = units[flat - 1]
@@ -98,7 +99,7 @@ class Consensus:
     def _certainty(self) -> float:
         """The probability of a pair that every sample agrees on: so few cannot prove it."""
         count = self.samples.shape[1]
-        return self.related * count / (count + 0.25)
+        return count / (count + 0.25)
 
     def _shares(self, pairs: Ints) -> Floats:
         batches = np.array_split(pairs, 1 + len(pairs) // PAIRS_AT_ONCE)

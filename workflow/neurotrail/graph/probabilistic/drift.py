@@ -11,25 +11,25 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from neurotrail.graph.probabilistic.likeness import Evidence
+from neurotrail.graph.constants import (
+    FIELD_SCALES_UM,
+    FIT_MARGIN,
+    KNOT_SPACING_UM,
+    LEAST_DRIFT_UM,
+    LEAST_MATCHES,
+    MAX_STEP_UM,
+    MOST_SUPPORT,
+    REFERENCE_GAPS,
+    VOTE_BLUR_UM,
+    VOTE_MARGIN,
+)
+from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.search import log_ratios, most_alike, whitened
 from neurotrail.model import Floats, Ints
 
-MAX_STEP_UM = 300.0
-REFERENCE_GAPS = (1, 2, 3, 4, 12)
 LOOK_ALIKES = 3
 TRIAL_SHIFTS = 150
-VOTE_BLUR_UM = 9.0
-# The log likelihood that a shift must gain before it is believed.
-VOTE_MARGIN = 5.0
-FIT_MARGIN = 4.0
-LEAST_MATCHES = 2.5
-LEAST_DRIFT_UM = 2.5
-# The fields that compete: how large a rigid step each expects, and how much bending.
-FIELD_SCALES_UM = ((4.0, 0.0), (40.0, 0.0), (40.0, 4.0), (40.0, 12.0), (40.0, 40.0))
-KNOT_SPACING_UM = 200.0
 MAX_KNOTS_PER_AXIS = 16
-MOST_SUPPORT = 300.0
 
 
 @dataclass(eq=False)

@@ -1,6 +1,5 @@
 """What the method learned on the way, as tables: drift, oversplits, rivals and its own footing."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,26 +7,19 @@ import numpy as np
 from neurotrail.graph.identities import DRIFT_COLUMNS
 from neurotrail.graph.probabilistic.consensus import Consensus
 from neurotrail.graph.probabilistic.learning import Learner
-from neurotrail.graph.probabilistic.relatedness import PROVEN
 from neurotrail.graph.probabilistic.search import log_ratios, look_alikes
 from neurotrail.graph.sightings import Sightings
-from neurotrail.model import Ints, warn
+from neurotrail.model import Ints
 
 Columns = dict[str, Any]
 
-EVIDENCE = ("position", "waveform", "firing")
-FEW_MATCHES = 30
-MUCH_OVERSPLIT = 0.25
 SCORE_EDGES = np.arange(-20.0, 41.0)
 
 
 def unit_columns(
     sightings: Sightings, learner: Learner, consensus: Consensus, neurons: Ints
 ) -> Columns:
-    """Return each unit's position without drift, its oversplit partner and its nearest rival."""
-    features = learner.features
-    corrected_um = np.full((len(sightings), 2), np.nan)
-    corrected_um[features.rows] = (learner.tissue_um - features.origins_um).round(2)
+    """Return each unit's oversplit partner and its nearest rival."""
     partners = np.full(len(sightings), -1)
     partners[consensus.oversplit] = consensus.oversplit[:, ::-1]
     rivals, probability = _rivals(learner, consensus, neurons)
@@ -36,8 +28,6 @@ def unit_columns(
         return np.where(units < 0, None, values.astype(object)[units])  # type: ignore[call-overload]
 
     return {
-        "x_corrected_um": corrected_um[:, 0],
-        "y_corrected_um": corrected_um[:, 1],
         "oversplit": partners >= 0,
         "oversplit_with": of(partners, sightings.of_units("units")),
         "rival_recording": of(rivals, sightings.of_recordings("recording")),
@@ -45,6 +35,14 @@ def unit_columns(
         "rival_neuron": of(rivals, neurons),
         "rival_probability": probability.round(4),
     }
+
+
+def corrected_positions(sightings: Sightings, learner: Learner) -> Columns:
+    """Return each unit's position without drift."""
+    features = learner.features
+    corrected_um = np.full((len(sightings), 2), np.nan)
+    corrected_um[features.rows] = (learner.tissue_um - features.array.origins_um).round(2)
+    return {"x_corrected_um": corrected_um[:, 0], "y_corrected_um": corrected_um[:, 1]}
 
 
 def _rivals(learner: Learner, consensus: Consensus, neurons: Ints) -> tuple[Ints, np.ndarray]:
@@ -71,61 +69,35 @@ def drift_table(sightings: Sightings, learner: Learner) -> Columns:
     names, shanks = sightings.of_recordings("recording")[firsts], sightings.of_units("shanks")
     rows = []
     for region, field in enumerate(learner.fields):
-        own = features.regions == region
+        own = features.array.regions == region
         places_um = field.landmarks_um(learner.tissue_um[own])
-        shown_um, shank = places_um - features.origins_um[own][0], shanks[features.rows[own][0]]
+        shown_um, shank = (
+            places_um - features.array.origins_um[own][0],
+            shanks[features.rows[own][0]],
+        )
         for recording, name in enumerate(names):
             values = np.hstack([shown_um, field.shift_um(places_um, recording)]).round(2) + 0.0
             rows += [(name, shank, region, *row) for row in values]
-    return dict(zip(DRIFT_COLUMNS, zip(*rows, strict=True), strict=True))
+    return dict(zip(DRIFT_COLUMNS, zip(*rows, strict=True), strict=True)) if rows else {}
 
 
-def quality(learner: Learner, consensus: Consensus) -> dict[str, Any]:
-    """Return what the probabilities rest on, and warn if that is little."""
+def evidence_summary(learner: Learner) -> dict[str, Any]:
+    """Return what the probabilities rest on."""
     calibration, links = learner.calibration, learner.adjacent_links
     evidence, recordings = calibration.evidence, learner.features.recordings
-    cautions = list(_cautions(learner, consensus)) if recordings[-1] else []
-    for caution in cautions:
-        warn(caution)
 
     def histogram(pairs: Ints) -> Ints:
         scores = log_ratios(evidence, pairs, 1.0) + calibration.bias
         return np.histogram(scores.clip(SCORE_EDGES[0], SCORE_EDGES[-1]), SCORE_EDGES)[0]
 
+    kinds = zip(["position", *learner.features.shapes, "firing"], evidence, strict=False)
     return {
-        "probability_related": round(learner.related, 4),
-        "caution": " ".join(cautions),
-        "n_learned_matches": links.shape[1] * (learner.related >= PROVEN),
-        "weights": {name: round(e.weight, 3) for name, e in zip(EVIDENCE, evidence, strict=False)},
+        "probability_related": round(learner.relation.lasting, 4),
+        "n_learned_matches": links.shape[1],
+        "weights": {name: round(kind.weight, 3) for name, kind in kinds},
         "scores": {
             "edges": SCORE_EDGES,
             "matched": histogram(links),
             "neighbours": histogram(look_alikes(evidence, learner.tissue_um, recordings, 0, 1)),
         },
     }
-
-
-def _cautions(learner: Learner, consensus: Consensus) -> Iterator[str]:
-    if learner.related < 0.5:
-        yield (
-            "Units find no more look-alikes in the next recordings than chance gives, so few or "
-            "none are matched. Check that the recordings are of one subject and place, and that "
-            "their electrode positions agree."
-        )
-        return
-    if learner.related < PROVEN or learner.adjacent_links.shape[1] < FEW_MATCHES:
-        yield (
-            "The evidence is thin: too few units match to learn how these neurons change. Matching "
-            "is cautious and rests on general assumptions, so check each match by eye."
-        )
-    if learner.cycle > 1:
-        yield (
-            f"Recordings that are {learner.cycle} apart share neurons, and successive ones do not "
-            "seem to. Unless you recorded from several places in turn, check the sheet's subjects."
-        )
-    if (share := len(np.unique(consensus.oversplit)) / len(learner.features)) > MUCH_OVERSPLIT:
-        yield (
-            f"{share:.0%} of the units are as like another of their recording as a neuron is like "
-            "itself, and were taken for parts of oversplit cells. If they are different cells, "
-            "matches are less sure than estimated. Merge true parts in the sorter."
-        )

@@ -9,24 +9,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neurotrail.model import Floats
+from neurotrail.graph.constants import (
+    FIT_WINDOW,
+    LOCAL_SHARE,
+    NOISE_SHARE,
+    RINGS,
+    SILENT_SHARE,
+    SMOOTHNESS,
+)
+from neurotrail.model import Bools, Floats
 
 MAX_ELECTRODES = 36
 # Lengths are in units of the reach: the distance over which a spike fades on this array.
-FIT_WINDOW = 1.3
-SMOOTHNESS = 2.0
 STENCIL = np.array(
     [(0.0, 0.0)]
     + [
         (radius * np.cos(angle), radius * np.sin(angle))
-        for radius, count in ((0.6, 6), (1.3, 10))
+        for radius, count in RINGS
         for angle in np.arange(count) * 2 * np.pi / count
     ]
 )
-# Shares of a spike's variance at its source.
-LOCAL_SHARE = 0.2
-NOISE_SHARE = 0.0005
-SILENT_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +85,27 @@ def around_source(footprints: Floats, places: Floats, sources: Sources) -> Float
 
     def covariance(first: Floats, first_fading: Floats) -> Floats:
         # One shape that fades with the source, plus smooth local departures from it.
-        distances = np.sqrt(3 * _squared_distances(first, places)) / SMOOTHNESS
+        distances = np.sqrt(3 / SMOOTHNESS**2 * _squared_distances(first, places))
         local = (1 + distances) * np.exp(-distances)
         return first_fading[:, :, None] * (1 + LOCAL_SHARE * local) * fading[:, None]
 
     known = covariance(places, fading) + NOISE_SHARE * np.eye(places.shape[1])
-    return footprints @ np.linalg.solve(known, covariance(points, sources.fading(points)).mT)
+    weights = np.linalg.solve(known, covariance(points, sources.fading(points)).mT)
+    return footprints @ weights.astype(footprints.dtype)
+
+
+def vantage(live: Bools, places: Floats, sources: Sources) -> Floats:
+    """Return (n, 7) moments of the electrodes around each source: their mass, side and spread."""
+    x, y = np.moveaxis(places - sources.positions[:, None], 2, 0)
+    lateral = x**2 + y**2
+    weights = live / (1 + lateral) ** 2
+    mass = weights.sum(axis=1)
+    moments = [np.sum(weights * m, axis=1) / mass for m in (x, y, x**2, y**2, x * y)]
+    nearest = np.sqrt(np.where(live, lateral, np.inf).min(axis=1))
+    return np.column_stack([0.3 * np.log(mass), nearest, *moments])
 
 
 def _squared_distances(first: Floats, second: Floats) -> Floats:
+    first, second = first.astype(np.float32), second.astype(np.float32)
     along_x, along_y = (first[:, :, None, axis] - second[:, None, :, axis] for axis in (0, 1))
     return along_x**2 + along_y**2

@@ -1,28 +1,45 @@
 """Learn the model and sample tracks in turn, each from the other (stochastic EM)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from neurotrail.graph.probabilistic import likeness, sampler
-from neurotrail.graph.probabilistic.calibration import Calibration, calibrate
-from neurotrail.graph.probabilistic.drift import estimate_drift
+from neurotrail.graph.constants import (
+    CALIBRATING_STAND_INS,
+    CAUTION,
+    FIRING_CHANGE,
+    LAPSE,
+    PROVEN,
+    SHAPE_CHANGE,
+)
+from neurotrail.graph.probabilistic import sampler
+from neurotrail.graph.probabilistic.calibration import (
+    Calibration,
+    Contest,
+    against_neighbours,
+    against_stand_ins,
+)
+from neurotrail.graph.probabilistic.clock import lag_weights, neuron_time
+from neurotrail.graph.probabilistic.drift import Field, estimate_drift
+from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.features import Features
-from neurotrail.graph.probabilistic.likeness import Evidence, Pairs
+from neurotrail.graph.probabilistic.likeness import Pairs, learn_positions, learn_traits
 from neurotrail.graph.probabilistic.oversplits import find_oversplits
-from neurotrail.graph.probabilistic.relatedness import PROVEN, find_relation
-from neurotrail.graph.probabilistic.search import find_candidates
-from neurotrail.graph.probabilistic.turnover import learn_turnover
+from neurotrail.graph.probabilistic.relatedness import Relation, find_relation
+from neurotrail.graph.probabilistic.search import find_candidates, look_alikes
+from neurotrail.graph.probabilistic.stand_ins import find_stand_ins
+from neurotrail.graph.probabilistic.turnover import Prior, Turnover
 from neurotrail.model import Floats, Ints
 
-SWEEPS_PER_ROUND = 8
-SWEEPS_PER_SAMPLE = 2
-SAMPLES_PER_ROUND = 15
-# Taken off the log odds of every match, for as long as the model rests on assumptions alone.
-CAUTION = 2.0
-SHORTEST_INTERVAL = 0.02
-# Neurons change less than in proportion to time: a month is not thirty days.
-CLOCK_POWER = 0.75
+STEPS_PER_ROUND = 4
+# The model is learned anew after so many samples. With many units it is surer, and dearer.
+SAMPLES_PER_MODEL = (5, 30)
+UNITS_PER_SAMPLE = 200
+PAIRS_SAMPLED = 4000
+NEIGHBOURS_PER_UNIT = 5
 
 
 class Learner:
@@ -30,121 +47,173 @@ class Learner:
 
     Attributes:
         features: The units.
-        fields: The drift of each region.
+        times: (recordings,) as from `neuron_time`.
+        fields: The drift of each region; none if the array cannot show any.
         tissue_um: (n, 2) positions with drift removed.
-        related: The probability that the recordings share any neurons.
-        cycle: After how many recordings the same neurons come round again; usually 1.
+        relation: Whether the recordings share any neurons.
         calibration: The evidence as it is now understood.
+        turnover: How neurons come and go.
         oversplits: Close pairs within recordings.
         candidates: The pairs that the sampler tries to join.
-        links: (2, n) the current tracks.
+        chain: The current tracks.
     """
 
     def __init__(self, features: Features) -> None:
         self.features = features
+        recordings = features.recordings
+        self.times = neuron_time(features.hours)
+        self.fields: list[Field] = []
         self.tissue_um = features.positions_um
-        self.links = sampler.unlinked(len(features))
+        self.relation = Relation(0.0, 0.0)
+        self.turnover = Turnover(recordings, features.array.sites, self.times, features.clarity)
+        self.candidates = csr_array((len(features),) * 2, dtype=bool)
         self._rng = np.random.default_rng(0)
-        self._times = _clock(features.hours)
-        self._firing = False
-        self._learning = False
+        self.chain = sampler.Chain(sampler.unlinked(len(features)), self._rng)
+        self._firing = self._learning = False
         self._register()
-        unlearned = self._evidence(firing=False)
-        self.related, self.cycle = find_relation(unlearned, self.tissue_um, features.recordings)
+        self._stand_ins = find_stand_ins(self.tissue_um, features.vantage, recordings)
+        # A footprint tells too much of a unit's place for any stand-in to mimic.
+        self.relation = find_relation(
+            self._evidence(kinds=1), self.tissue_um, self._stand_ins, recordings, self.times
+        )
 
     @property
     def adjacent_links(self) -> Ints:
         """(2, m) the current matches between recordings that are at most a cycle apart."""
-        recordings, successors = self.features.recordings, self.links[sampler.AFTER]
-        soon = recordings[successors] <= recordings + self.cycle
+        recordings, successors = self.features.recordings, self.chain.links[sampler.AFTER]
+        soon = recordings[successors] <= recordings + self.relation.cycle
         earlier = np.flatnonzero((successors >= 0) & soon)
-        return np.array([earlier, successors[earlier]])
+        return self._proven(np.array([earlier, successors[earlier]]))
 
     @property
-    def candidate_pairs(self) -> Ints:
-        """(m, 2) the pairs that were tried, the earlier unit first."""
-        pairs = np.column_stack(self.candidates.nonzero())
-        return pairs[pairs[:, 0] < pairs[:, 1]]
+    def prior(self) -> Prior:
+        """The prior on tracks, with the calibration's bias."""
+        return self._prior(self._parts)
+
+    def lags(self, pairs: Ints) -> Floats:
+        """Return the time from the first to the second of (2, m) units."""
+        first, second = self.times[self.features.recordings[pairs[:2]]]
+        return second - first
 
     def settle(self, *, firing: bool, rounds: int) -> None:
         """Learn for some rounds, from waveforms alone or from firing as well."""
         self._firing = firing
         for round_ in range(rounds):
-            self._update(search=round_ % 2 == 0)
-            self._advance(SWEEPS_PER_ROUND)
-            self._learning = self.related >= PROVEN
-            if round_ == 1 and self._learning:
+            if round_ == 2 and self._learning:
                 self._register()
+            self._update("ends" if round_ % 2 else "all")
+            for _ in range(STEPS_PER_ROUND):
+                self._step()
+            self._learning = self.relation.briefly >= PROVEN
 
-    def draw(self, rounds: int) -> Ints:
-        """Return (n, samples) labels of cells. Learning goes on, so its doubts are in them too."""
-        samples = []
-        for _ in range(rounds):
-            self._update(search=False)
-            for _ in range(SAMPLES_PER_ROUND):
-                self._advance(SWEEPS_PER_SAMPLE)
-                tracks = sampler.track_labels(self.links)
-                samples.append(self.oversplits.reunite(tracks, self.features.recordings, self._rng))
-        return np.column_stack(samples)
+    def draw(self, count: int) -> Ints:
+        """Return (n, count) labels of cells. Learning goes on, so its doubts are in them too."""
+        cells = np.empty((count, len(self.features)), np.int32)
+        period = np.clip(len(self.features) // UNITS_PER_SAMPLE, *SAMPLES_PER_MODEL)
+        for index in range(count):
+            if self._learning and index % period == period // 2:
+                self._update()
+            self._step()
+            tracks = sampler.track_labels(self._credible_links((index + 0.5) / count))
+            cells[index] = self.oversplits.reunite(tracks, self.features.recordings, self._rng)
+        return cells.T
 
-    def _evidence(self, *, firing: bool) -> Sequence[Evidence]:
+    def draw_as_distinct(self, count: int) -> Ints:
+        """Return (n, count) labels of tracks, were no unit a part of another."""
+        chain = sampler.Chain(self.chain.links.copy(), self._rng)
+        prior = self._prior(np.zeros(len(self.features)))
+        return chain.sample(self._likelihood, prior, self.candidates, count)
+
+    def _prior(self, parts: Floats) -> Prior:
+        prior = self.turnover.prior(parts)
+        return prior._replace(log_found=prior.log_found + self._bias)
+
+    def _credible_links(self, doubt: float) -> Ints:
+        """Return each unit's sighting before, unless their recordings are less surely related."""
+        before, units = self.chain.links[sampler.BEFORE], np.arange(len(self.features))
+        related = self.relation.across(self.lags(np.array([before, units])))
+        return np.where(related > doubt, before, sampler.NONE)
+
+    def _evidence(self, kinds: int | None = None) -> Sequence[Evidence]:
+        """Learn about position, and about all other kinds of evidence or the first few."""
         features, pairs = self.features, self._pairs()
-        traits = [(features.shapes, likeness.SHAPE_CHANGE)]
-        if firing:
-            traits.append((features.firing, likeness.FIRING_CHANGE))
-        return [
-            likeness.learn_positions(self.tissue_um, pairs, features.resolution_um),
-            *(likeness.learn_traits(x, self.tissue_um, pairs, change) for x, change in traits),
-        ]
+        # A lone waveform stands for the footprint as well, or any stranger could pass for a lapse.
+        lapse = LAPSE ** (2 / len(features.shapes))
+        traits = [(shape, SHAPE_CHANGE, lapse) for shape in features.shapes.values()]
+        traits += [(features.firing, FIRING_CHANGE, LAPSE)] * self._firing
+        evidence = [learn_positions(self.tissue_um, features, pairs)]
+        for values, change, lapse in traits[:kinds]:
+            kind = learn_traits(values, features.clarity, self.tissue_um, pairs, change)
+            evidence.append(replace(kind, log_lapse=np.log(lapse)))
+        return evidence
 
     def _register(self) -> None:
         features = self.features
-        place, *looks = Calibration.assumed(self._evidence(firing=self._firing)).evidence
-        self.fields, self.tissue_um = estimate_drift(
-            features.positions_um, features.regions, features.recordings, place, looks
-        )
+        if not features.array.is_wires:
+            place, *looks = Calibration.assumed(self._evidence()).evidence
+            self.fields, self.tissue_um = estimate_drift(
+                features.positions_um, features.array.regions, features.recordings, place, looks
+            )
 
-    def _update(self, *, search: bool) -> None:
-        recordings = self.features.recordings
-        evidence = self._evidence(firing=self._firing)
-        if self._learning:
-            self.calibration = calibrate(evidence, self.adjacent_links, self.tissue_um, recordings)
-        else:
-            self.calibration = Calibration.assumed(evidence)
+    def _update(self, search: Literal["all", "ends"] | None = None) -> None:
+        recordings, links = self.features.recordings, self.adjacent_links
+        self.calibration = self._calibrated(self._evidence(), links)
         evidence = self.calibration.evidence
         if search:
-            self.candidates = find_candidates(evidence, self.tissue_um, recordings, self._times)
+            links_so_far = None if search == "all" else self.chain.links
+            self.candidates += find_candidates(
+                evidence, self.tissue_um, recordings, self.times, links_so_far
+            )
         self.oversplits = find_oversplits(self.features, self.calibration, self.tissue_um)
-        parts = self.oversplits.densities(len(recordings))
-        turnover = learn_turnover(recordings, self.links if self._learning else None, parts)
-        caution = CAUTION / (1 + self.adjacent_links.shape[1] / likeness.PRIOR_PAIRS)
-        self._posterior = sampler.posterior(
-            evidence,
-            turnover.log_links + self.calibration.bias - caution,
-            turnover.log_alone,
-            recordings,
-            self._times,
+        self._parts = self.oversplits.densities(len(recordings))
+        caution = CAUTION / (1 + lag_weights(self.lags(links)).sum())
+        self._bias = self.calibration.bias - caution
+        self._likelihood = sampler.likelihood(evidence, recordings, self.times)
+        if search:
+            self.chain.wake()
+
+    def _calibrated(self, evidence: Sequence[Evidence], links: Ints) -> Calibration:
+        if not links.size:
+            return Calibration.assumed(evidence)
+        links, recordings = self._some(links), self.features.recordings
+        units = self._some(np.arange(len(recordings)))
+        lenders = self._stand_ins[units, :CALIBRATING_STAND_INS]
+        strangers = np.array([lenders.ravel(), units.repeat(lenders.shape[1])])
+        calibration = Calibration.assumed(evidence)
+        if (strangers := strangers[:, strangers[0] >= 0]).size:
+            contest = Contest.between(links, self.lags(links), strangers)
+            calibration = against_stand_ins(evidence, contest)
+        neighbours = look_alikes(
+            evidence, self.tissue_um, recordings, 0, NEIGHBOURS_PER_UNIT, units
+        )
+        contest = Contest.between(links, self.lags(links), neighbours)
+        return against_neighbours(
+            calibration, contest, np.bincount(recordings)[recordings[units]].sum()
         )
 
-    def _advance(self, sweeps: int) -> None:
-        sampler.advance(self.links, self._posterior, self.candidates, sweeps, self._rng)
+    def _step(self) -> None:
+        if self._learning:
+            self.turnover.learn(self.chain.links, self._parts, self._rng)
+        self.chain.advance(self._likelihood, self.prior, self.candidates, sampler.SWEEPS_PER_STEP)
+
+    def _some(self, items: Ints) -> Ints:
+        count = items.shape[-1]
+        return items[..., np.sort(self._rng.permutation(count)[:PAIRS_SAMPLED])]
+
+    def _proven(self, pairs: Ints) -> Ints:
+        return pairs[:, self.relation.across(self.lags(pairs)) >= PROVEN]
 
     def _pairs(self) -> Pairs:
         """Return sightings 1, 2, 4, ... steps apart in the current tracks; none if unproven."""
-        onward = np.append(self.links[sampler.AFTER], sampler.NONE)
+        onward = np.append(self.chain.links[sampler.AFTER], sampler.NONE)
         found = []
-        for steps in (1, 2, 4, 8, 16):
-            first = np.flatnonzero((onward >= 0) & self._learning)
-            found.append([first, onward[first], np.full(len(first), steps)])
+        for _ in range(5):
+            first = np.flatnonzero(onward >= 0)
+            found.append(self._some(self._proven(np.array([first, onward[first]]))))
             onward = onward[onward]
-        first, second, apart = np.hstack(found)
-        times = self._times[self.features.recordings]
-        return Pairs(first, second, times[second] - times[first], apart)
-
-
-def _clock(hours: Floats) -> Floats:
-    """Return the time of each recording, in units of the typical interval between them."""
-    intervals = np.diff(hours)
-    typical = np.median(intervals[intervals > 0]) if intervals.any() else 1.0
-    steps = np.maximum(intervals / typical, SHORTEST_INTERVAL) ** CLOCK_POWER
-    return np.append(0.0, np.cumsum(steps))
+        units, count = np.hstack(found), found[0].shape[1]
+        lags, weights = self.lags(units), np.zeros(units.shape[1])
+        # A Bayesian bootstrap. A wrong match bends the model until it looks right; with weights
+        # drawn anew, it cannot do so every time, and the doubt shows in its probability.
+        weights[:count] = lag_weights(lags[:count]) * self._rng.exponential(size=count)
+        return Pairs(units, lags, weights)

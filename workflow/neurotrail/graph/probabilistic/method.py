@@ -1,6 +1,7 @@
 """The probabilistic method, from descriptions to identities."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,23 @@ import numpy as np
 from neurotrail.graph.curation import Curation
 from neurotrail.graph.firing_check import check_firing
 from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
-from neurotrail.graph.probabilistic import findings
+from neurotrail.graph.probabilistic import findings, trust
 from neurotrail.graph.probabilistic.consensus import Consensus
+from neurotrail.graph.probabilistic.decoys import disguise_neighbours, offer_decoys
 from neurotrail.graph.probabilistic.features import extract_features
 from neurotrail.graph.probabilistic.learning import Learner
+from neurotrail.graph.probabilistic.search import listed_pairs
 from neurotrail.graph.sightings import Sightings
 from neurotrail.model import Ints
 
 LEAST_EDGE_PROBABILITY = 0.01
 MOST_RECORDINGS_NEEDED = 10
+SAMPLES = 60
+SAMPLES_FOR_CHECK = 12
+# Where more than this share of the matched units change partners, small studies get more samples.
+RESTLESS_SHARE = 0.15
+MOST_SAMPLES = 240
+MOST_UNITS_DRAWN = 600_000
 
 
 def track_by_probability(
@@ -25,6 +34,7 @@ def track_by_probability(
     *,
     min_probability: float = 0.5,
     min_recordings: int | None = None,
+    assumed_layout: str = "",
 ) -> Identities:
     """Give every unit a neuron, and say how sure that is.
 
@@ -34,15 +44,17 @@ def track_by_probability(
         min_probability: The least mean probability at which units are joined.
         min_recordings: The least number of recordings for a trackable neuron; by default half of
             them, but from 2 to 10.
+        assumed_layout: What was assumed, if the positions are not the user's. Drift is then
+            removed but not reported.
     """
     curation = curation or Curation()
-    consensus = Consensus(np.arange(len(sightings))[:, None], np.empty((0, 2), int), 1.0)
-    learner, quality = None, {"firing_check": check_firing(sightings, consensus.samples[:, 0])}
+    consensus = Consensus(np.arange(len(sightings))[:, None], np.empty((0, 2), int))
+    learner, neurons = None, consensus.samples[:, 0]
+    quality: dict[str, Any] = {"firing_check": check_firing(sightings, neurons)}
     if sightings.matchable.any():
         learner = Learner(extract_features(sightings))
-        consensus, quality = _learn(sightings, learner, min_probability)
+        consensus, neurons, quality = _learn(sightings, learner, min_probability)
 
-    neurons = consensus.neurons(sightings.recordings, min_probability)
     consensus = consensus.including(successive_pairs(neurons))
     neurons = curation.regroup(neurons, consensus.pairs, consensus.weights, sightings.recordings)
     neurons = by_first_appearance(neurons)
@@ -50,43 +62,71 @@ def track_by_probability(
 
     sizes, probability = np.bincount(neurons), consensus.membership(neurons)
     probability[~sightings.matchable & (sizes[neurons] == 1)] = np.nan
-    partners = sizes[neurons] - 1
-    half = math.ceil(len(learner.features.hours) / learner.cycle / 2) if learner else 0
+    half = math.ceil(len(learner.times) / learner.relation.cycle / 2) if learner else 0
     shown = consensus.weights >= LEAST_EDGE_PROBABILITY
-    return Identities(
+    identities = Identities(
         neurons=neurons,
         trackable=sizes >= (min_recordings or np.clip(half, 2, MOST_RECORDINGS_NEEDED)),
         edges=consensus.pairs[shown],
         weights=consensus.weights[shown],
         probability=probability,
-        estimated_precision=(
-            round(np.nansum(probability * partners) / partners.sum(), 4) if partners.any() else None
-        ),
-        unit_columns=findings.unit_columns(sightings, learner, consensus, neurons)
-        if learner
-        else {},
-        drift=findings.drift_table(sightings, learner) if learner else {},
+        estimated_precision=trust.expected_precision(probability, neurons),
         quality=quality,
     )
+    if learner is None:
+        return identities
+    columns = findings.unit_columns(sightings, learner, consensus, neurons)
+    quality |= trust.judge(learner, consensus, identities) | {"assumed_layout": assumed_layout}
+    if assumed_layout:
+        return replace(identities, unit_columns=columns)
+    columns |= findings.corrected_positions(sightings, learner)
+    return replace(identities, unit_columns=columns, drift=findings.drift_table(sightings, learner))
 
 
 def _learn(
     sightings: Sightings, learner: Learner, min_probability: float
-) -> tuple[Consensus, dict[str, Any]]:
+) -> tuple[Consensus, Ints, dict[str, Any]]:
     """Track by waveforms alone, which firing can then check, and go on with firing as well."""
+    rows = learner.features.rows
 
-    def draw(rounds: int) -> Consensus:
-        rows, drawn = learner.features.rows, learner.draw(rounds)
+    def agreed(drawn: Ints) -> Consensus:
         samples: Ints = np.arange(len(sightings), dtype=np.int32)[:, None].repeat(drawn.shape[1], 1)
         samples[rows] = rows[drawn]
         close = np.column_stack([learner.oversplits.minor, learner.oversplits.major])
-        return Consensus(samples, rows[learner.candidate_pairs], learner.related, rows[close])
+        return Consensus(samples, rows[listed_pairs(learner.candidates)], rows[close])
 
     learner.settle(firing=False, rounds=4)
-    has_firing = learner.features.firing.size > 0
-    consensus = draw(1 if has_firing else 4)
-    check = check_firing(sightings, consensus.neurons(sightings.recordings, min_probability))
+    has_firing, by_shape = learner.features.firing.size > 0, None
     if has_firing:
-        learner.settle(firing=True, rounds=3)
-        consensus = draw(4)
-    return consensus, findings.quality(learner, consensus) | {"firing_check": check}
+        cells = learner.draw(SAMPLES_FOR_CHECK)
+        by_shape = agreed(cells).neurons(sightings.recordings, min_probability)
+    learner.settle(firing=has_firing, rounds=2)
+    consensus = agreed(_draw_enough(learner))
+    neurons = consensus.neurons(sightings.recordings, min_probability)
+    distinct = (
+        agreed(learner.draw_as_distinct(SAMPLES_FOR_CHECK))
+        if consensus.oversplit.size
+        else consensus
+    )
+    quality = findings.evidence_summary(learner) | {
+        "firing_check": check_firing(sightings, neurons if by_shape is None else by_shape),
+        "decoys": offer_decoys(learner, neurons[rows], min_probability),
+        "neighbours": {
+            "share_merged": disguise_neighbours(learner),
+            "precision_if_distinct": trust.expected_precision(
+                distinct.membership(neurons), neurons
+            ),
+        },
+    }
+    return consensus, neurons, quality
+
+
+def _draw_enough(learner: Learner) -> Ints:
+    """Draw samples, and more where so much is in doubt that their chance would sway the result."""
+    cells = learner.draw(SAMPLES)
+    matched = np.mean(cells != np.arange(len(cells))[:, None])
+    changes = np.mean(cells[:, SAMPLES // 2 :] != cells[:, : SAMPLES // 2])
+    more = min(MOST_SAMPLES, MOST_UNITS_DRAWN // len(cells)) - SAMPLES
+    if more < SAMPLES or changes <= RESTLESS_SHARE * matched:
+        return cells
+    return np.hstack([cells, learner.draw(more)])

@@ -1,98 +1,153 @@
 """Decide whether there is anything to track, before anything is learned from matches.
 
 If recordings share no neurons, then a unit's shape says nothing about what lies at its place in
-the next one: the shape of another unit from a little way off would find a look-alike there just as
-often. Such stand-ins keep the crowding and the cell types of the real tissue, and unlike the
-closest neighbours they are no parts of the same oversplit cell.
+the next one: the shape of a stand-in would find a look-alike there just as often.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.special import expit, logsumexp
 
-from neurotrail.graph.probabilistic.likeness import Evidence
+from neurotrail.graph.constants import (
+    BRIEF_LAG,
+    CYCLE_ODDS,
+    LEAST_NEARNESS,
+    LONGEST_CYCLE,
+    ODDS_RATIOS,
+    PRIOR_UNITS,
+    PROVEN,
+    VOTING_SHARES,
+)
+from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.search import log_ratios, look_alikes
-from neurotrail.model import Floats, Ints
+from neurotrail.model import Bools, Floats, Ints
 
-# The prior odds are this over the number of units: among many, shared neurons are unmistakable, and
-# a narrow win is chance.
-PRIOR_UNITS = 4.0
-# Below this probability that recordings share neurons, their matches are nothing to learn from.
-PROVEN = 0.95
-# A few labs record from the banks or shanks of a probe in turn.
-LONGEST_CYCLE = 4
-CYCLE_ODDS = 0.05
-STAND_INS = 4
-STAND_IN_BEYOND_UM = 40.0
-UNITS_SEARCHED = 64
 UNITS_AT_A_PLACE = 8
-# Few neurons may be shared or many, so the test is averaged over the share of units that count as
-# having a look-alike, and over how much likelier one is for a unit than for its stand-ins.
-VOTING_SHARES = np.array([0.1, 0.3, 0.5, 0.75])
-ODDS_RATIOS = (4.0, 15.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """Whether recordings share any neurons. Two of one day prove nothing about the night.
+
+    Attributes:
+        briefly: The probability of that over less than `BRIEF_LAG`.
+        lasting: Over longer lags.
+        cycle: After how many recordings the same neurons come round again; usually 1.
+    """
+
+    briefly: float
+    lasting: float
+    cycle: int = 1
+
+    def across(self, lags: Floats) -> Floats:
+        """Return the probability that there are neurons to follow over each lag."""
+        return np.where(lags < BRIEF_LAG, self.briefly, self.lasting)
 
 
 def find_relation(
-    evidence: Sequence[Evidence], places_um: Floats, recordings: Ints
-) -> tuple[float, int]:
-    """Return the probability that recordings share any neurons, and how many apart those are.
+    evidence: Sequence[Evidence],
+    places_um: Floats,
+    stand_ins: Ints,
+    recordings: Ints,
+    times: Floats,
+) -> Relation:
+    """Test successive recordings and, if those fail, ones further apart.
 
     Args:
         evidence: Position first. It must not have been learned from matches.
         places_um: (n, 2) with drift removed.
+        stand_ins: (n, k) for each unit.
         recordings: (n,) ascending.
+        times: (recordings,) as from `neuron_time`.
     """
-    found = [(0.0, 1)]
+    brief, lasting = _Tally(), _Tally()
+    beside = look_alikes(evidence[:1], places_um, recordings, 0, UNITS_AT_A_PLACE)
     for gap in range(1, min(LONGEST_CYCLE, recordings[-1]) + 1):
-        log_odds = _log_odds(evidence, places_um, recordings, gap)
-        found.append((float(expit(log_odds + np.log(CYCLE_ODDS) * (gap > 1))), gap))
-        if found[-1][0] >= PROVEN:
+        ballot = _Ballot.cast(evidence, places_um, stand_ins, recordings, gap, beside)
+        lags = np.append(times[gap:] - times[:-gap], [np.nan] * gap)[recordings]
+        for tally, voters in ((brief, lags < BRIEF_LAG), (lasting, lags >= BRIEF_LAG)):
+            if voters.any():
+                tally.add(gap, ballot.log_factor(voters), voters.sum())
+        if lasting.probability >= PROVEN:
             break
-    return max(found)
+    surer = max(brief, lasting, key=lambda tally: tally.probability)
+    cycles = [tally.cycle for tally in (brief, lasting) if tally.probability >= PROVEN]
+    over_time = lasting if lasting.log_factors else brief
+    return Relation(surer.probability, over_time.probability, min(cycles, default=surer.cycle))
 
 
-def _log_odds(evidence: Sequence[Evidence], places_um: Floats, recordings: Ints, gap: int) -> float:
-    voters = recordings + gap <= recordings[-1]
-    place, looks = evidence[:1], evidence[1:]
-    units = np.arange(len(recordings))
-    onward = look_alikes(place, places_um, recordings, gap, UNITS_AT_A_PLACE)
-    beside = look_alikes(place, places_um, recordings, 0, UNITS_AT_A_PLACE)
-    best = np.full((1 + STAND_INS, len(units)), -np.inf)
-    for row, shapes in zip(best, [units, *_stand_ins(places_um, recordings).T], strict=True):
-        lent = np.array([shapes[onward[0]], onward[1]])
-        np.maximum.at(row, onward[0], _mutual(place, onward) + _mutual(looks, lent))
-    alike_beside = _mutual(evidence, beside)
+@dataclass
+class _Tally:
+    """The best case so far: that all gaps yet tried share neurons, or only the last, in a cycle."""
 
-    bars = np.quantile(best[:, voters].max(axis=0), 1 - VOTING_SHARES, method="lower")
-    log_factors = []
-    for bar, ratio in product(np.maximum(bars, 0), ODDS_RATIOS):
-        passed = best >= bar
-        votes = passed[0] * np.log(ratio) - np.log1p((ratio - 1) * passed.mean(axis=0))
-        # Units that are as alike as that within a recording share one vote.
-        sharers = 1 + np.bincount(beside[0, alike_beside >= bar], minlength=len(units))
-        log_factors.append(np.sum(votes / sharers))
-    prior_odds = PRIOR_UNITS / max(voters.sum(), 2 * PRIOR_UNITS)
-    return logsumexp(log_factors) + np.log(prior_odds / len(log_factors))
+    probability: float = 0.0
+    log_factors: dict[int, float] = field(default_factory=dict)
+
+    def add(self, gap: int, log_factor: float, n_voters: int) -> None:
+        self.log_factors[gap] = log_factor
+        # Among many units shared neurons are unmistakable, and a narrow win is chance.
+        log_prior = np.log(PRIOR_UNITS / max(n_voters, 2 * PRIOR_UNITS) / len(self.log_factors))
+        best = max(sum(self.log_factors.values()), log_factor + np.log(CYCLE_ODDS))
+        self.probability = max(self.probability, float(expit(best + log_prior)))
+
+    @property
+    def cycle(self) -> int:
+        return min((gap for gap, factor in self.log_factors.items() if factor > 1), default=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Ballot:
+    """How good a look-alike each unit finds at its place, and each of its stand-ins.
+
+    Attributes:
+        best: (1 + k, n) the log ratio of the best, the unit's own first; NaN for no stand-in.
+        beside: (2, m) pairs within recordings.
+        alike_beside: (m,) their log ratios.
+    """
+
+    best: Floats
+    beside: Ints
+    alike_beside: Floats
+
+    @classmethod
+    def cast(
+        cls,
+        evidence: Sequence[Evidence],
+        places_um: Floats,
+        stand_ins: Ints,
+        recordings: Ints,
+        gap: int,
+        beside: Ints,
+    ) -> "_Ballot":
+        first, second = look_alikes(evidence[:1], places_um, recordings, gap, UNITS_AT_A_PLACE)
+        nearness = _mutual(evidence[:1], np.array([first, second]))
+        # Further off, a stand-in might meet its own neuron.
+        near = nearness > LEAST_NEARNESS
+        first, second, nearness = first[near], second[near], nearness[near]
+        best = np.full((1 + stand_ins.shape[1], len(recordings)), -np.inf)
+        for row, lenders in zip(best, [first, *stand_ins[first].T], strict=True):
+            np.maximum.at(row, first, nearness + _mutual(evidence[1:], np.array([lenders, second])))
+        best[1:][stand_ins.T < 0] = np.nan
+        return cls(best, beside, _mutual(evidence, beside))
+
+    def log_factor(self, voters: Bools) -> float:
+        """Return the log Bayes factor for shared neurons, by the votes of some units."""
+        # Few neurons may be shared or many, so the test is averaged over the share of units that
+        # count as having a look-alike, and over how much likelier one is than for stand-ins.
+        best = self.best[:, voters]
+        bars = np.quantile(np.nanmax(best, axis=0), 1 - np.array(VOTING_SHARES), method="lower")
+        log_factors, counts = [], np.sum(~np.isnan(best), axis=0)
+        for bar, ratio in product(np.maximum(bars, 0), ODDS_RATIOS):
+            passed = best >= bar
+            votes = passed[0] * np.log(ratio) - np.log1p((ratio - 1) * passed.sum(axis=0) / counts)
+            # Units that are as alike as that within a recording share one vote.
+            sharers = np.bincount(self.beside[0, self.alike_beside >= bar], minlength=len(voters))
+            log_factors.append(np.sum(votes / (1 + sharers[voters])))
+        return logsumexp(log_factors) - np.log(len(log_factors))
 
 
 def _mutual(evidence: Sequence[Evidence], pairs: Ints) -> Floats:
     return log_ratios(evidence, pairs, 1.0) + log_ratios(evidence, pairs[::-1], 1.0)
-
-
-def _stand_ins(places_um: Floats, recordings: Ints) -> Ints:
-    """Return (n, 4) units of each one's recording: the nearest beyond its place, else the furthest.
-
-    Where a recording has too few, the unit stands in for itself, which weakens its vote.
-    """
-    found = []
-    for units in np.split(np.arange(len(recordings)), np.flatnonzero(np.diff(recordings)) + 1):
-        ranks = np.arange(min(len(units), UNITS_SEARCHED)) + 1
-        distances_um, near = KDTree(places_um[units]).query(places_um[units], ranks)
-        too_close = np.where(distances_um < STAND_IN_BEYOND_UM, 1 / (1 + distances_um), 0)
-        order = np.argsort(too_close, axis=1, kind="stable")
-        chosen = order[:, np.minimum(np.arange(STAND_INS), len(ranks) - 1)]
-        found.append(units[np.take_along_axis(near, chosen, axis=1)])
-    return np.vstack(found)

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from neurotrail.graph.probabilistic.likeness import UNITS_AT_ONCE, Evidence, squared_distances
+from neurotrail.graph.constants import LEAST_LOG_ODDS, LONGEST_CYCLE, MATCH_REACH_UM
+from neurotrail.graph.probabilistic.evidence import Evidence, squared_distances
 from neurotrail.model import Floats, Ints
 
-MATCH_REACH_UM = 80.0
 CANDIDATES_PER_BAND = 3
-LEAST_LOG_ODDS = -5.0
+UNITS_AT_ONCE = 128
 
 
 def most_alike(
@@ -26,12 +26,14 @@ def most_alike(
         batch = units[start : start + UNITS_AT_ONCE]
         low, high = places_um[batch].min(axis=0) - reach_um, places_um[batch].max(axis=0) + reach_um
         near = pool[((pool_um >= low) & (pool_um <= high)).all(axis=1)]
+        if not len(near):
+            continue
         chosen = squared_distances(places_um[batch], places_um[near]) <= reach_um**2
         chosen &= batch[:, None] != near
         if len(near) > count:
             distances = np.where(chosen, squared_distances(traits[batch], traits[near]), np.inf)
             chosen &= distances <= np.partition(distances, count - 1)[:, count - 1, None]
-        rows, columns = np.divmod(np.flatnonzero(chosen), max(len(near), 1))
+        rows, columns = np.divmod(np.flatnonzero(chosen), len(near))
         found.append(np.array([batch[rows], near[columns]]))
     return np.hstack(found)
 
@@ -41,45 +43,72 @@ def whitened(evidence: Sequence[Evidence], lag: float) -> Floats:
     return np.hstack([kind.values / np.sqrt(kind.forecast(lag)[1]) for kind in evidence])
 
 
-def log_ratios(evidence: Sequence[Evidence], pairs: Ints, lag: float) -> Floats:
+def log_ratios(evidence: Sequence[Evidence], pairs: Ints, lag: float | Floats) -> Floats:
     """Return the log likelihood ratio of one neuron against two, from all the evidence."""
     return np.sum([kind.believed(pairs, lag) for kind in evidence], axis=0)
 
 
+def by_recording(recordings: Ints) -> list[Ints]:
+    """Return the units of each recording."""
+    return np.split(np.arange(len(recordings)), np.flatnonzero(np.diff(recordings)) + 1)
+
+
 def look_alikes(
-    evidence: Sequence[Evidence], places_um: Floats, recordings: Ints, gap: int, count: int
+    evidence: Sequence[Evidence],
+    places_um: Floats,
+    recordings: Ints,
+    gap: int,
+    count: int,
+    units: Ints | None = None,
 ) -> Ints:
-    """Return (2, m) pairs: each unit, and the most alike ones near it `gap` recordings later."""
-    traits = whitened(evidence, 1.0)
-    members = np.split(np.arange(len(recordings)), np.flatnonzero(np.diff(recordings)) + 1)
+    """Return (2, m): each of `units`, or of all, and its look-alikes `gap` recordings on."""
+    traits, members = whitened(evidence, 1.0), by_recording(recordings)
+    starts = [own[0] for own in members[1:]]
+    asking = members if units is None else np.split(units, np.searchsorted(units, starts))
     found = (
-        most_alike(units, pool, traits, places_um, MATCH_REACH_UM, count)
-        for units, pool in zip(members, members[gap:], strict=False)
+        most_alike(own, pool, traits, places_um, MATCH_REACH_UM, count)
+        for own, pool in zip(asking, members[gap:], strict=False)
     )
     return np.hstack([np.empty((2, 0), int), *found])
 
 
 def find_candidates(
-    evidence: Sequence[Evidence], places_um: Floats, recordings: Ints, times: Floats
+    evidence: Sequence[Evidence],
+    places_um: Floats,
+    recordings: Ints,
+    times: Floats,
+    links: Ints | None = None,
 ) -> csr_array:
     """Return the symmetric graph of pairs that might be one neuron.
 
-    Later recordings are searched in bands of doubling width, so that a neuron may return after
-    any absence while the graph stays sparse.
+    All units are compared with the next few recordings. Given (2, n) `links`, only the ends of
+    tracks are compared with starts, but in all later recordings, in bands of doubling width. So a
+    neuron may return after any absence while the graph stays sparse.
     """
-    starts = np.searchsorted(recordings, np.arange(len(times) + 1))
+    bounds = np.searchsorted(recordings, np.arange(len(times) + 1))
+    is_start, is_end = np.ones((2, len(recordings)), bool) if links is None else links < 0
     found = [np.empty((2, 0), int)]
     gap = 1
-    while gap < len(times):
+    while gap < len(times) and (gap <= LONGEST_CYCLE or links is not None):
         width = max(1, gap // 2)
         traits = whitened(evidence, float(np.median(times[gap:] - times[:-gap])))
         for index in range(len(times) - gap):
-            units = np.arange(starts[index], starts[index + 1])
-            pool = np.arange(starts[index + gap], starts[min(index + gap + width, len(times))])
-            pairs = most_alike(units, pool, traits, places_um, MATCH_REACH_UM, CANDIDATES_PER_BAND)
-            ratios = log_ratios(evidence, pairs, times[index + gap] - times[index])
-            found.append(pairs[:, ratios - np.log(len(units) * gap) > LEAST_LOG_ODDS])
+            units = np.arange(bounds[index], bounds[index + 1])
+            pool = np.arange(bounds[index + gap], bounds[min(index + gap + width, len(times))])
+            units, pool = units[is_end[units]], pool[is_start[pool]]
+            found.append(
+                most_alike(units, pool, traits, places_um, MATCH_REACH_UM, CANDIDATES_PER_BAND)
+            )
         gap += width
     pairs = np.hstack(found)
+    earlier, later = recordings[pairs]
+    ratios = log_ratios(evidence, pairs, times[later] - times[earlier])
+    pairs = pairs[:, ratios - np.log(np.diff(bounds)[earlier] * (later - earlier)) > LEAST_LOG_ODDS]
     graph = csr_array((np.ones(pairs.shape[1], bool), tuple(pairs)), shape=(len(recordings),) * 2)
     return graph + graph.T
+
+
+def listed_pairs(candidates: csr_array) -> Ints:
+    """Return the (m, 2) pairs of a symmetric graph, the earlier unit first."""
+    pairs = np.column_stack(candidates.nonzero())
+    return pairs[pairs[:, 0] < pairs[:, 1]]

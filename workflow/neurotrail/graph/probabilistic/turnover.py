@@ -1,81 +1,206 @@
-"""How often neurons are seen again, missed for a while, lost and new."""
+"""How often neurons are seen again, missed for a while, lost and new.
 
-from dataclasses import dataclass
+A capture-recapture model (Cormack, Jolly and Seber). A neuron is lost at a rate in time, which
+differs between sites and between intervals. While it lasts, each recording may find or miss it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numba import njit
+from numpy.random import Generator
 
+from neurotrail.graph.constants import (
+    DETECTION,
+    INTERVAL_SPREAD,
+    LOSS_RATE,
+    NEWCOMER_UNITS,
+    PRIOR_SITES,
+    PRIOR_UNITS,
+    SITE_SPREAD,
+    UPSET,
+)
+from neurotrail.graph.probabilistic.strays import Strays
 from neurotrail.model import Floats, Ints
 
-# Assumed until there are tracks to learn from, with the weight of so many units.
-SEEN_NEXT = 0.5
-STRAY_SHARE = 0.05
-PRIOR_UNITS = 4.0
+# The log factors on the rate of loss that are tried.
+EFFECTS = np.arange(-5.0, 6.01, 0.5)
+STEPS = np.linspace(-1.0, 1.0, 21)
+LEAST_LOG_SURVIVAL = -12.0
+NEGLIGIBLE = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+class Prior(NamedTuple):
+    """The prior on tracks of n units at g sites through r recordings, as plain arrays.
+
+    The odds that a unit is next seen as a given other, against the one being lost and the other
+    new, are `survived` and `found` over `ends` and `starts`.
+    """
+
+    sites: Ints  # (n,)
+    log_survived: Floats  # (g, r) from the first recording
+    log_found: Floats  # (r, r) that a neuron, if it lasts, is next seen in the second
+    log_ends: Floats  # (g, r) that a unit is never seen again
+    log_starts: Floats  # (g, r) the number of new neurons, were all sites as this one
+    log_alone: Floats  # (n,) a unit's bonus for joining no track: it may be no neuron of its own
+
+
 class Turnover:
-    """The prior on tracks of n units through r recordings.
+    """The rates at which a subject's neurons come and go, as far as they are learned."""
 
-    Attributes:
-        log_links: (r, r) the log odds that a unit of one recording is next seen as a given unit
-            of another, against the one being lost and the other new.
-        log_alone: (n,) a unit's bonus for joining no track, for it may be no neuron of its own.
-    """
+    def __init__(self, recordings: Ints, sites: Ints, times: Floats, clarity: Floats) -> None:
+        self._recordings, self._sites = recordings, sites
+        self._shape = (sites.max() + 1, len(times))
+        self._cells = np.ravel_multi_index((sites, recordings), self._shape)
+        self._counts, self._sizes = self._by_cell(np.ones(len(sites))), np.bincount(recordings)
+        gaps = np.arange(len(times)) - np.arange(len(times))[:, None]
+        self._later, self._octaves = gaps > 0, np.ceil(np.log2(np.maximum(gaps, 1))).astype(int)
+        self._assumed = DETECTION / 2.0 ** np.arange(self._octaves.max() + 1)
+        self._hazards = self._assumed[self._octaves] * self._later
+        self._strays = Strays(recordings, clarity)
+        # The log rate of loss is the sum of these.
+        self._log_steps, self._overall = np.log(np.diff(times)), np.log(LOSS_RATE[0])
+        self._of_site, self._of_interval = np.zeros((self._shape[0], 1)), np.zeros(len(times) - 1)
+        self._upsets = np.zeros((self._shape[0], len(times) - 1))
+        self._site_prior = _heavy_tailed(SITE_SPREAD)
+        self._neurons = self._sizes.astype(float)
+        self._ends, self._starts = self._ends_and_starts(None)
 
-    log_links: Floats
-    log_alone: Floats
+    @property
+    def survival(self) -> Floats:
+        """(g, r - 1) the chance that a neuron outlasts each interval."""
+        return np.exp(np.maximum(-np.exp(self._log_rates), LEAST_LOG_SURVIVAL))
+
+    def prior(self, parts: Floats) -> Prior:
+        """Return the prior; `parts` is the density of oversplit parts at each unit."""
+        unseen = np.cumprod(1 - self._hazards, axis=1) / (1 - self._hazards)
+        return Prior(
+            sites=self._sites,
+            log_survived=np.pad(np.log(self.survival).cumsum(axis=1), ((0, 0), (1, 0))),
+            log_found=np.log(np.maximum(self._hazards * unseen, 1e-300)),
+            log_ends=np.log(self._ends),
+            log_starts=np.log(self._starts),
+            log_alone=np.log1p((self._strays.density + parts) / self._seen_once),
+        )
+
+    def learn(self, links: Ints, parts: Floats, rng: Generator) -> None:
+        """Take a step of stochastic EM from (2, n) links to each unit's sighting before and after.
+
+        A unit in no track is a neuron seen once, a stray such as noise, or part of an oversplit
+        one. Only the first kind says anything about how neurons come and go.
+        """
+        recordings, (before, after) = self._recordings, links
+        alone = (before < 0) & (after < 0)
+        explained = self._seen_once + self._strays.density + parts
+        real = np.where(alone, self._seen_once / explained, 1.0)
+        self._strays.learn(alone * self._strays.density / explained)
+        self._neurons = np.bincount(recordings, real).astype(float)
+
+        seen = np.flatnonzero(after >= 0)
+        returns = np.column_stack([self._sites[seen], recordings[seen], recordings[after[seen]]])
+        fates = self._expect(self._by_cell(real * (after < 0)), returns)
+        self._learn_detection(fates.waiting, returns)
+        self._learn_survival(fates.survived, fates.died, rng)
+        self._ends, self._starts = self._ends_and_starts(self._by_cell(real * (before < 0)))
+
+    @property
+    def _seen_once(self) -> Floats:
+        return (self._starts * self._ends).ravel()[self._cells]
+
+    @property
+    def _log_rates(self) -> Floats:
+        return self._overall + self._log_steps + self._of_site + self._of_interval + self._upsets
+
+    def _by_cell(self, values: Floats) -> Floats:
+        return np.bincount(self._cells, values, np.prod(self._shape)).reshape(self._shape)
+
+    def _expect(self, ending: Floats, returns: Ints) -> "_Fates":
+        return _Fates(*_fates(self.survival, self._hazards, self._neurons, ending, returns))
+
+    def _ends_and_starts(self, newcomers: Floats | None) -> tuple[Floats, Floats]:
+        fates, neurons = self._expect(np.zeros(self._shape), np.zeros((0, 3), int)), self._neurons
+        share = np.maximum(neurons - fates.returning, 0.03 * neurons + 0.1) / self._sizes
+        if newcomers is not None:
+            share = (newcomers + NEWCOMER_UNITS * share) / (self._counts + NEWCOMER_UNITS)
+        return fates.lost, share * self._sizes
+
+    def _learn_detection(self, waiting: Floats, returns: Ints) -> None:
+        """Pool the chance to reappear over gaps of like length, then fit it to each recording."""
+        octaves, size = self._octaves, len(self._assumed)
+        found = np.bincount(octaves[returns[:, 1], returns[:, 2]], minlength=size)
+        chances = np.bincount(octaves.ravel(), waiting.ravel())
+        pooled = ((found + PRIOR_UNITS * self._assumed) / (chances + PRIOR_UNITS))[octaves]
+        arrivals = np.bincount(returns[:, 2], minlength=len(waiting))
+        favour = (arrivals + PRIOR_UNITS) / ((pooled * waiting).sum(axis=0) + PRIOR_UNITS)
+        self._hazards = np.minimum(pooled * favour, 0.98) * self._later
+
+    def _learn_survival(self, survived: Floats, died: Floats, rng: Generator) -> None:
+        def log_likelihood(changes: Floats) -> Floats:
+            rates = np.exp(self._log_rates[:, :, None] + changes)
+            lasted = np.maximum(-rates, LEAST_LOG_SURVIVAL)
+            return survived[:, :, None] * lasted + died[:, :, None] * np.log(-np.expm1(lasted))
+
+        def drawn(log_odds: Floats) -> Ints:
+            return np.argmax(log_odds + rng.gumbel(size=log_odds.shape), axis=-1)
+
+        prior = -0.5 * ((self._overall + STEPS - np.log(LOSS_RATE[0])) / LOSS_RATE[1]) ** 2
+        self._overall += STEPS[drawn(log_likelihood(STEPS).sum(axis=(0, 1)) + prior)]
+        fits = log_likelihood(EFFECTS - self._of_interval[:, None]).sum(axis=0)
+        self._of_interval = EFFECTS[drawn(fits + np.log(_heavy_tailed(INTERVAL_SPREAD)))]
+        if len(survived) > 1:
+            fits = log_likelihood(EFFECTS - self._of_site[:, :, None]).sum(axis=1)
+            chosen = drawn(fits + np.log(self._site_prior))
+            self._of_site = EFFECTS[chosen, None]
+            counts = np.bincount(chosen, minlength=len(EFFECTS)) + PRIOR_SITES * _heavy_tailed(
+                SITE_SPREAD
+            )
+            self._site_prior = counts / counts.sum()
+            chance, effect = UPSET
+            fits = log_likelihood(np.array([0.0, effect]) - self._upsets[:, :, None])
+            self._upsets = effect * drawn(fits + np.log([1 - chance, chance]))
 
 
-def learn_turnover(recordings: Ints, links: Ints | None, parts: Floats) -> Turnover:
-    """Learn from the current tracks, or without any return what is assumed.
-
-    A unit in no track is a neuron seen once, a stray such as noise, or part of an oversplit one.
-    Only the first kind says anything about how neurons come and go.
-
-    Args:
-        recordings: (n,) ascending.
-        links: (2, n) each unit's sighting before and after, or -1.
-        parts: (n,) the density of oversplit parts at each unit, over that of one new neuron.
-    """
-    sizes = np.bincount(recordings)
-    strays, counts = STRAY_SHARE * sizes, np.zeros((len(sizes), len(sizes)))
-    if links is None:
-        next_seen, lost = _fates(counts, np.zeros(len(sizes)))
-        new = np.maximum(sizes - sizes @ next_seen, 0.3 * sizes)
-    else:
-        linked, alone = links[1] >= 0, (links < 0).all(axis=0)
-        np.add.at(counts, (recordings[linked], recordings[links[1, linked]]), 1)
-        real = np.where(alone, 0.5, 1.0)
-        for _ in range(8):
-            neurons = np.bincount(recordings, real).astype(float)
-            next_seen, lost = _fates(counts, neurons)
-            new = _steadied(neurons - counts.sum(axis=0), sizes)
-            explained = (new * lost + strays)[recordings] + parts
-            real[alone] = ((new * lost)[recordings] / explained)[alone]
-            strays = _steadied(np.bincount(recordings, alone / explained) * strays, sizes)
-    return Turnover(
-        log_links=np.log(np.maximum(next_seen, 1e-300) / lost[:, None] / new),
-        log_alone=np.log1p((strays[recordings] + parts) / (new * lost)[recordings]),
-    )
+class _Fates(NamedTuple):
+    lost: Floats  # (g, r) the chance that a unit is never seen again
+    returning: Floats  # (g, r) the neurons expected back, were all sites as this one
+    waiting: Floats  # (r, r) the neurons last seen in the first that the second could have found
+    survived: Floats  # (g, r - 1)
+    died: Floats  # (g, r - 1)
 
 
-def _fates(counts: Floats, neurons: Floats) -> tuple[Floats, Floats]:
-    """Return the (r, r) chance of being seen next in each recording, and the (r,) one of never."""
-    gaps = np.arange(len(counts)) - np.arange(len(counts))[:, None]
-    waiting = (neurons[:, None] - counts.cumsum(axis=1) + counts) * (gaps > 0)
-    # The chance to reappear is pooled over gaps of like length, then fitted to each recording.
-    octaves = np.ceil(np.log2(np.maximum(gaps, 1))).astype(int)
-    assumed = SEEN_NEXT / 3.0 ** np.arange(octaves.max() + 1)
-    returns = np.bincount(octaves.ravel(), counts.ravel()) + PRIOR_UNITS * assumed
-    chances = np.bincount(octaves.ravel(), waiting.ravel()) + PRIOR_UNITS
-    hazards = (returns / chances)[octaves] * (gaps > 0)
-    favour = (counts.sum(axis=0) + PRIOR_UNITS) / ((hazards * waiting).sum(axis=0) + PRIOR_UNITS)
-    hazards = np.minimum(hazards * favour, 0.98)
-    unseen = np.cumprod(1 - hazards, axis=1)
-    return hazards * unseen / (1 - hazards), unseen[:, -1]
+def _heavy_tailed(scale: float) -> Floats:
+    weights = 1 / (1 + (EFFECTS / scale) ** 2)
+    return weights / weights.sum()
 
 
-def _steadied(counts: Floats, sizes: Ints) -> Floats:
-    """Pull each recording's count towards the usual share; a small count is mostly chance."""
-    usual = (counts[1:].sum() + 1) / (sizes[1:].sum() + 2) * sizes
-    return usual * (counts + PRIOR_UNITS) / (usual + PRIOR_UNITS)
+@njit(cache=True)  # type: ignore[untyped-decorator]
+def _fates(
+    survival: Floats, hazards: Floats, neurons: Floats, ending: Floats, returns: Ints
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Return the fields of `_Fates`, given (g, r) tracks that end and (m, 3) that go on."""
+    n_sites, count = ending.shape
+    lost, returning = np.zeros((n_sites, count)), np.zeros((n_sites, count))
+    survived, died = np.zeros((n_sites, count - 1)), np.zeros((n_sites, count - 1))
+    waiting, dying = np.zeros((count, count)), np.zeros(count)
+    for index in range(len(returns)):
+        for later in range(returns[index, 1] + 1, returns[index, 2] + 1):
+            survived[returns[index, 0], later - 1] += 1
+            waiting[returns[index, 1], later] += 1
+    for site in range(n_sites):
+        for last in range(count):
+            unseen, never, stop = 1.0, 0.0, last + 1
+            while stop < count and unseen > NEGLIGIBLE:
+                dying[stop] = unseen * (1 - survival[site, stop - 1])
+                never += dying[stop]
+                unseen -= dying[stop]
+                returning[site, stop] += neurons[last] * unseen * hazards[last, stop]
+                unseen *= 1 - hazards[last, stop]
+                stop += 1
+            left = lost[site, last] = never + unseen
+            weight = ending[site, last] / left
+            for later in range(last + 1, stop):
+                left -= dying[later]
+                died[site, later - 1] += weight * dying[later]
+                survived[site, later - 1] += weight * left
+                waiting[last, later] += weight * left
+    return lost, returning, waiting, survived, died

@@ -4,7 +4,7 @@ neurotrail.widget("neurons", (element, subject) => {
   const numbers = subject.columns[0].values;
   const link = (neuron) => `#neuron-${neuron}`;
   const columns = subject.columns.with(0, { ...subject.columns[0], links: numbers.map(link) });
-  const listed = neurotrail.table(element, { columns });
+  const listed = neurotrail.table(element, { columns, order: subject.order });
   const dialog = el("dialog", { class: "neuron", "aria-label": "Neuron", onclose: forget });
   let request = 0;
   element.append(dialog);

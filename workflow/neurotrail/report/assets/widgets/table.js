@@ -19,11 +19,11 @@
 
   /**
    * Columns have a `name` and `values`, and may have a `meaning`, `links` (an address for each
-   * row) or `cell` (a function that draws a row's cell). Returns a function that gives the row
-   * numbers as they are now filtered and sorted.
+   * row) or `cell` (a function that draws a row's cell). `order` lists the rows as they are
+   * first shown. Returns a function that gives the row numbers as now filtered and sorted.
    */
-  function table(element, { columns, size = 10 }) {
-    const all = Array.from(columns[0]?.values ?? [], (_, row) => row);
+  function table(element, { columns, size = 10, order: given }) {
+    const all = given ?? Array.from(columns[0]?.values ?? [], (_, row) => row);
     if (!all.length) {
       element.append(el("p", { class: "quiet" }, "None."));
       return () => all;

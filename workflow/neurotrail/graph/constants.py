@@ -1,0 +1,200 @@
+"""Every constant of the probabilistic tracker that bears on its results, each with its origin.
+
+Derived: it follows from physics or arithmetic. Learned: it is only where learning starts, or a
+prior that the subject's own data overrule. Chosen: by judgement, or by trial on the data named:
+
+    outside   SpikeInterface's generator, seeds 1 to 6
+    chronic   the real mice and monkey of the chronic benchmark
+    organoid  the real organoid
+    own       the project's simulator, seeds below 200
+
+No value is that of a simulator's parameter. Other modules keep only sizes of batches and samples,
+and guards against rounding.
+"""
+
+# Electrodes
+
+# Derived: no array has electrodes closer than this, so closer positions are mere numbers.
+LEAST_PITCH_UM = 3.0
+# Derived: spikes fade into noise within this distance, so electrodes further apart share none.
+SITE_GAP_UM = 150.0
+# Chosen by judgement: a gap of this, or of three pitches, parts shanks that a file does not name.
+REGION_GAP_UM = 100.0
+# Chosen by judgement: up to this pitch a spike is always seen on several electrodes.
+DENSE_PITCH_UM = 30.0
+# Chosen on outside: from this pitch, most spikes are seen on one electrode and drift is hidden.
+COARSE_PITCH_UM = 75.0
+# Derived: the wires of a tetrode.
+WIRES = 4
+# Chosen by judgement: the pitch given to electrodes without positions, between tetrodes and probes.
+NOMINAL_PITCH_UM = 20.0
+# Chosen on outside: above what noise gives a template of ten spikes, below a tetrode's far wire.
+LEAST_SHARED = 0.12
+# Chosen as a limit: the time to work out a layout grows with the square of this.
+MOST_LEARNED_ELECTRODES = 2048
+
+# Features
+
+# Chosen on organoid, confirmed on chronic: the part of a spike that is compared, around its peak.
+SPIKE_WINDOW_MS = (-0.7, 1.3)
+# Chosen on chronic and own: at this distance from the usual time, a peak counts half; and the width
+# over which its centre is taken, which spans a sharp peak before the trough, not a slow one after.
+PEAK_CUE_MS = 0.12
+PEAK_WIDTH_MS = 0.16
+# Chosen by judgement: only sizes the window of waveforms whose sampling rate is unknown.
+NOMINAL_RATE_HZ = 20_000.0
+# Chosen on own: the distance over which a spike fades, unless the pitch is wider.
+LEAST_REACH_UM = 35.0
+# Chosen on own, in units of that reach: the window in which a source is fitted, the smoothness of
+# what it leaves, and the radii and counts of the rings onto which a footprint is interpolated.
+FIT_WINDOW = 1.3
+SMOOTHNESS = 2.0
+RINGS = ((0.6, 6), (1.3, 10))
+# Chosen on own: the shares of a footprint's variance that are local departures and noise.
+LOCAL_SHARE = 0.2
+NOISE_SHARE = 0.0005
+# Chosen on own: an electrode with less than this share of its neighbours' spike is dead.
+SILENT_SHARE = 0.15
+# Chosen on chronic, outside and own: principal components kept, at most one for so many units.
+WAVEFORM_COMPONENTS = 12
+FOOTPRINT_COMPONENTS = 30
+INTERVAL_COMPONENTS = 7
+UNITS_PER_COMPONENT = 4
+# Chosen by judgement: the weight, in units, of the belief that a covariate explains nothing.
+RIDGE_UNITS = 30.0
+
+# Time
+
+# Chosen on organoid: over long intervals neurons change less than in proportion to time.
+CLOCK_POWER = 0.75
+# Chosen by judgement, in usual intervals: simultaneous recordings count as this far apart, and
+# those closer than the second as one session.
+SHORTEST_INTERVAL = 0.01
+BRIEF_LAG = 0.25
+
+# How a neuron changes
+
+# Learned: one neuron's share of the variance between neurons, and the step of its position. They
+# weigh as much as so many matches.
+SHAPE_CHANGE = 0.1
+FIRING_CHANGE = 0.25
+POSITION_CHANGE_UM = 3.5
+PRIOR_PAIRS = 10.0
+# Chosen by judgement: floors on those, for recordings that are copies of each other.
+LEAST_CHANGE = 0.003
+FINE_UM = 1.0
+# Learned: the degrees of freedom of Student's t among which shapes and firing choose.
+TAILS = (3.0, 4.0, 6.0, 9.0, 14.0, 25.0)
+# Chosen on organoid: the same for positions, and the least share of their change that lasts when
+# only peak electrodes are known.
+POSITION_TAIL = 4.0
+HOP_SHARE = 0.3
+# Chosen on own, confirmed on chronic: an axis is kept if one neuron accounts for less than this
+# share of its variance, within these counts.
+TELLING_CHANGE = 0.35
+AXES_KEPT = (6, 12)
+# Chosen on own, confirmed on outside: how often shape or firing says nothing at all, as after bad
+# sorting or in another brain state.
+LAPSE = 0.04
+# Chosen by judgement: the log of the least and the most that a unit's noise is of the usual.
+LOG_NOISINESS = (-1.5, 3.0)
+# Chosen on own: how many sightings the usual change is worth against a track's own so far.
+USUAL_SIGHTINGS = 2.0
+
+# Strangers
+
+# Chosen by judgement: the radius within which the crowding of units is counted, and the distances
+# beyond which a unit is surely another cell, as a stand-in and in a sample of the whole array.
+CROWD_RADIUS_UM = 35.0
+STAND_IN_BEYOND_UM = 40.0
+DISTANT_UM = 50.0
+# Chosen on outside: stand-ins for each unit, and how many of the fittest calibrate the weights.
+STAND_INS = 8
+CALIBRATING_STAND_INS = 4
+# Learned, each a mean and a standard deviation: the weight of a log likelihood ratio below the knee
+# and above it, and the bias of their sum.
+WEIGHT = (0.7, 0.15)
+HIGH_WEIGHT = (0.45, 0.15)
+BIAS = (0.0, 1.0)
+# Chosen by judgement: odds of 150 to 1, about the most that a study's stand-ins can confirm.
+KNEE = 5.0
+# Learned, likewise: the factor and the shift by which close neighbours lower the weighted sum, and
+# the logit of the share of look-alike neighbours that are oversplits.
+NEIGHBOUR_SCALE = (1.0, 0.15)
+NEIGHBOUR_SHIFT = (0.0, 0.5)
+LOGIT_OVERSPLIT = (-2.0, 1.5)
+# Chosen on own: taken off the log odds of every match while the model rests on assumptions alone.
+CAUTION = 2.0
+# Chosen by judgement: synchrony and overlap removal can mimic either answer, so a shared refractory
+# period counts for no more than this. The share of oversplit units has no constant: it is fitted.
+MOST_REFRACTORINESS = 8.0
+
+# Is there anything to track?
+
+# Chosen by judgement: below this probability that recordings share neurons, nothing is learned.
+PROVEN = 0.95
+# Chosen by judgement: the weight, in units, of each assumption about counts.
+PRIOR_UNITS = 4.0
+# Chosen by judgement: banks or shanks may be recorded in turn, but seldom are.
+LONGEST_CYCLE = 4
+CYCLE_ODDS = 0.05
+# Chosen by judgement, to span few shared neurons and many: the shares of units that count as having
+# a look-alike, and how much likelier one is for a unit than for its stand-ins.
+VOTING_SHARES = (0.1, 0.3, 0.5, 0.75)
+ODDS_RATIOS = (4.0, 15.0, 100.0)
+# Chosen on outside: the log ratio of positions, both ways, from which two units are at one place.
+LEAST_NEARNESS = 1.0
+
+# How neurons come and go
+
+# Learned: the rate of loss in a usual interval with the deviation of its log, the chance that a
+# lasting neuron is found, and the share of units that are no neuron. With the first two, about half
+# of the neurons are seen next time.
+LOSS_RATE = (0.35, 1.5)
+DETECTION = 0.7
+STRAY_SHARE = 0.05
+# Chosen on chronic and own: the weight that this share keeps, whatever the data say.
+STRAY_PRIOR = 0.3
+# Learned: the scales of Cauchy priors on the log factor by which an interval and a site differ. The
+# second weighs as much as so many sites.
+INTERVAL_SPREAD = 0.3
+SITE_SPREAD = 0.5
+PRIOR_SITES = 10.0
+# Chosen by judgement: how often one site loses nearly all its neurons at once, as when a tetrode is
+# lowered, and by what log factor on the rate.
+UPSET = (0.02, 4.0)
+# Chosen by judgement: the weight, in units, of the expected share of new neurons at a site.
+NEWCOMER_UNITS = 20.0
+
+# Drift and search
+
+# Chosen as limits: the largest step of the tissue, and of a neuron within it.
+MAX_STEP_UM = 300.0
+MATCH_REACH_UM = 80.0
+# Chosen on own: the recordings, counted back, to which each is registered.
+REFERENCE_GAPS = (1, 2, 3, 4, 12)
+# Chosen on own: the width of a vote for a shift, and the most that one look-alike may count.
+VOTE_BLUR_UM = 9.0
+MOST_SUPPORT = 300.0
+# Chosen on own: before a shift is believed, the log likelihood that its vote and its fit must gain,
+# the matches that it needs, and its least size.
+VOTE_MARGIN = 5.0
+FIT_MARGIN = 4.0
+LEAST_MATCHES = 2.5
+LEAST_DRIFT_UM = 2.5
+# Learned: the fields that compete, by the rigid step and the bending that each expects.
+FIELD_SCALES_UM = ((4.0, 0.0), (40.0, 0.0), (40.0, 4.0), (40.0, 12.0), (40.0, 40.0))
+# Chosen by judgement: tissue does not bend over less than this.
+KNOT_SPACING_UM = 200.0
+# Chosen by judgement: pairs with lower log odds are never tried.
+LEAST_LOG_ODDS = -7.0
+
+# Warnings
+
+# Chosen by judgement: fewer matches are thin evidence, a larger share of oversplit units is heavy,
+# and estimates of precision that differ by more disagree.
+FEW_MATCHES = 30
+MUCH_OVERSPLIT = 0.25
+DISAGREEMENT = 0.05
+# Chosen by judgement: the firing check fails if its share is surely below this; chance is a half.
+LEAST_FIRING_SHARE = 0.62

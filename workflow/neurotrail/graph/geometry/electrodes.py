@@ -1,0 +1,147 @@
+"""The electrodes of a subject as one list, grouped and laid out by the spikes that they share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from neurotrail.graph.constants import (
+    DENSE_PITCH_UM,
+    MOST_LEARNED_ELECTRODES,
+    NOMINAL_PITCH_UM,
+    SITE_GAP_UM,
+    WIRES,
+)
+from neurotrail.graph.geometry.places import electrodes_of, islands, pitch_of
+from neurotrail.graph.geometry.sharing import Sharing, gains
+from neurotrail.model import Bools, Floats, InputError, Ints
+from neurotrail.model.description import Description
+
+
+def knows_channels(description: Description) -> bool:
+    """Tell whether footprints say which channels they are on."""
+    return description.channels is not None and bool((description.channels >= 0).any())
+
+
+def moved(description: Description, places_um: Floats) -> Description:
+    """Put the electrodes of `electrodes_of` at other places."""
+    peak_um, footprints_um = places_um[:, 0], places_um[:, 1:]
+    inside = description.neighbourhoods
+    if inside.size:
+        inside = inside & np.isfinite(footprints_um).all(axis=2)
+    return replace(
+        description,
+        peak_um=peak_um,
+        center_um=peak_um,
+        footprints_um=footprints_um,
+        neighbourhoods=inside,
+    )
+
+
+class Electrodes:
+    """All electrodes on which some recordings have spikes.
+
+    Attributes:
+        descriptions: The recordings.
+        table: (e, 3) each electrode's shank and position, for which its channel may stand.
+        rows: For each recording, the rows of the electrodes of `electrodes_of`, or -1.
+    """
+
+    def __init__(self, descriptions: Sequence[Description]) -> None:
+        self.descriptions = descriptions
+        names = np.unique(np.concatenate([d.shanks for d in self.descriptions]))
+        by_channel = not all(d.matchable.any() for d in self.descriptions)
+        keys = [self._keys(d, names, by_channel=by_channel) for d in self.descriptions]
+        used = [np.isfinite(own).all(axis=2) for own in keys]
+        stacked = np.vstack([own[mask] for own, mask in zip(keys, used, strict=True)])
+        self.table, found = np.unique(stacked, axis=0, return_inverse=True)
+        self.rows = [np.full(mask.shape, -1) for mask in used]
+        parts = np.split(found, np.cumsum([mask.sum() for mask in used])[:-1])
+        for rows, mask, part in zip(self.rows, used, parts, strict=True):
+            rows[mask] = part
+
+    @staticmethod
+    def _keys(description: Description, names: np.ndarray, *, by_channel: bool) -> Floats:
+        places = electrodes_of(description)
+        if by_channel:
+            places = places + np.nan
+            if knows_channels(description):
+                channels = np.asarray(description.channels)
+                channels = np.column_stack([channels[:, 0], channels])
+                places = np.where(channels[:, :, None] < 0, np.nan, channels[:, :, None] * [0, 1])
+        shanks = np.searchsorted(names, description.shanks)[:, None].repeat(places.shape[1], 1)
+        return np.dstack([shanks, places])
+
+    @cached_property
+    def sharing(self) -> Sharing:
+        """What each two electrodes share."""
+        peaks, others = [np.empty(0, int)], [np.empty(0, int)]
+        shares: list[Floats] = [np.empty(0)]
+        for description, rows in zip(self.descriptions, self.rows, strict=True):
+            if description.footprints.size:
+                units, columns = np.nonzero((rows[:, 1:] >= 0) & (rows[:, 1:2] >= 0))
+                peaks.append(rows[units, 1])
+                others.append(rows[units, 1 + columns])
+                shares.append(gains(description.footprints)[units, columns])
+        return Sharing.pooled(
+            np.hstack(peaks), np.hstack(others), np.hstack(shares), len(self.table)
+        )
+
+    @cached_property
+    def peaks(self) -> Ints:
+        """The peak electrode of each unit that has one."""
+        peaks = np.concatenate([rows[:, 0] for rows in self.rows])
+        return peaks[peaks >= 0]
+
+    @cached_property
+    def groups(self) -> Ints:
+        """Electrodes that share spikes, or that the files name as one bundle of wires."""
+        shanks = self.table[:, 0].astype(int)
+        bundled = (np.bincount(shanks)[shanks] <= WIRES) & (np.ptp(shanks) > 0)
+        labels = np.where(bundled, shanks, shanks.max() + 1 + self.sharing.groups)
+        return np.unique(labels, return_inverse=True)[1]
+
+    def belie_their_positions(self) -> bool:
+        """Tell whether these are wires or tetrodes that were set out like a dense probe."""
+        places_um = self.table[:, 1:] + self.table[:, :1] * [1e6, 0]
+        if pitch_of(places_um) > DENSE_PITCH_UM or not all(
+            d.footprints.shape[2] > 1 for d in self.descriptions
+        ):
+            return False
+        given, sizes = islands(places_um, places_um, SITE_GAP_UM), np.bincount(self.groups)
+        belied: Bools = np.zeros(len(sizes), bool)
+        for group in np.flatnonzero(sizes <= WIRES):
+            own = self.groups == group
+            in_line = np.linalg.matrix_rank(places_um[own] - places_um[own][0], tol=1.0) < 2
+            in_crowd = np.sum(given == given[own][0]) >= max(2 * sizes[group], WIRES + 1)
+            belied[group] = in_crowd or (in_line and sizes[group] > 2)
+        return bool(belied[self.groups[self.peaks]].mean() > 0.8)
+
+    @property
+    def assumption(self) -> str:
+        """What `laid_out` assumes, as a sentence for the user."""
+        sizes = np.bincount(self.groups)[np.unique(self.groups[self.peaks])]
+        if sizes.max() == 1:
+            return "Each was taken to see neurons of its own, so a neuron never changes electrode."
+        return (
+            f"They were taken for {len(sizes)} separate group{'s' * (len(sizes) > 1)} of up to "
+            f"{sizes.max()} electrodes, each laid out by the spikes that its electrodes share."
+        )
+
+    def laid_out(self) -> list[Description]:
+        """Return the descriptions, with the groups side by side and far apart."""
+        if (largest := np.bincount(self.groups).max()) > MOST_LEARNED_ELECTRODES:
+            raise InputError(
+                f"{largest:,} electrodes share spikes but have no positions in µm, and a layout is "
+                f"worked out for at most {MOST_LEARNED_ELECTRODES:,}. Name a probe in the sheet's "
+                "probe column."
+            )
+        places_um, left_um = np.full((len(self.table) + 1, 2), np.nan), 0.0
+        for group in np.unique(self.groups[self.peaks]):
+            own = np.flatnonzero(self.groups == group)
+            layout_um = self.sharing.layout_um(own)
+            places_um[own] = layout_um - layout_um.min(axis=0) + [left_um, 0]
+            left_um = places_um[own, 0].max() + 50 * NOMINAL_PITCH_UM
+        pairs = zip(self.descriptions, self.rows, strict=True)
+        return [moved(description, places_um[rows]) for description, rows in pairs]

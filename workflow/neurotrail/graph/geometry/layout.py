@@ -1,0 +1,70 @@
+"""Positions for electrodes whose files give none, or mere numbers such as 1, 2, 3."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from neurotrail.graph.constants import (
+    LEAST_PITCH_UM,
+)
+from neurotrail.graph.geometry.electrodes import Electrodes, knows_channels, moved
+from neurotrail.graph.geometry.places import electrodes_of, pitch_of
+from neurotrail.graph.sightings import Sightings
+from neurotrail.model import warn
+from neurotrail.model.description import Description
+from neurotrail.model.messages import listed
+
+UNITS_TO_JUDGE = 3000
+REMEDY = "If you know the true positions, name a probe in the sheet's probe column."
+
+
+def with_usable_positions(sightings: Sightings) -> tuple[Sightings, str]:
+    """Return the units with positions fit for matching, and what was assumed to get those."""
+    descriptions = sightings.descriptions
+    located = [d for d in descriptions if d.matchable.any() or d.neighbourhoods.any()]
+    real = [d for d in located if not _is_numbered(d) and d.matchable.any()]
+    if len(located) < 2:
+        return sightings, ""
+    if real and any(d not in real and knows_channels(d) for d in located):
+        return _borrowed(descriptions, real), ""
+    if len(real) <= len(located) / 2:
+        unplaced = not any(d.matchable.any() for d in located)
+        cause = "have no positions" if unplaced else "are numbered, not placed in µm"
+    elif Electrodes(real[:: 1 + len(sightings) // UNITS_TO_JUDGE]).belie_their_positions():
+        cause = "do not share spikes as their positions imply"
+    else:
+        return sightings, ""
+    electrodes = Electrodes(located)
+    placed = dict(zip(located, electrodes.laid_out(), strict=True))
+    note = f"The electrodes {cause}. {electrodes.assumption} {REMEDY}"
+    warn(note)
+    return Sightings([placed.get(d, d) for d in descriptions]), note
+
+
+def _is_numbered(description: Description) -> bool:
+    places = electrodes_of(description)
+    # Positions that were estimated for each unit may lie close together, but are not whole.
+    is_exact = description.footprints.size or not np.any(np.nan_to_num(places) % 1)
+    return bool(is_exact) and pitch_of(places) < LEAST_PITCH_UM
+
+
+def _borrowed(descriptions: Sequence[Description], real: list[Description]) -> Sightings:
+    """Give recordings without true positions those that their channels have in the others."""
+    known: dict[int, list[float]] = {}
+    for lender in filter(knows_channels, real):
+        channels, first = np.unique(np.asarray(lender.channels), return_index=True)
+        places_um = lender.footprints_um.reshape(-1, 2)[first]
+        known |= {c: place for c, place in zip(channels.tolist(), places_um, strict=True) if c >= 0}
+    needy = [d for d in descriptions if d not in real and knows_channels(d) and known]
+
+    def placed(description: Description) -> Description:
+        channels, columns = np.unique(np.asarray(description.channels), return_inverse=True)
+        places_um = np.array([known.get(c, [np.nan] * 2) for c in channels.tolist()])[columns]
+        return moved(description, np.concatenate([places_um[:, :1], places_um], axis=1))
+
+    if needy:
+        warn(
+            f"The electrodes of {listed(d.recording for d in needy)} have no positions in µm. "
+            f"They were placed as the same channels are in the other recordings. {REMEDY}"
+        )
+    return Sightings([placed(d) if d in needy else d for d in descriptions])

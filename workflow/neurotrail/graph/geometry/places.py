@@ -1,0 +1,38 @@
+"""Sets of electrode positions."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from neurotrail.graph.identities import components
+from neurotrail.model import Floats, Ints
+from neurotrail.model.description import Description
+
+
+def distinct(places_um: Floats) -> Floats:
+    """Return the different known ones of (..., 2) places, as (n, 2)."""
+    places_um = places_um.reshape(-1, 2)
+    # As complex numbers, points sort many times faster than as rows.
+    points = np.unique(places_um[np.isfinite(places_um).all(axis=1)] @ [1, 1j])
+    return np.column_stack([points.real, points.imag])
+
+
+def pitch_of(places_um: Floats, quantile: float = 0.5) -> float:
+    """Return the typical distance from an electrode to the next; infinite without a second."""
+    points = distinct(places_um)
+    if len(points) < 2:
+        return np.inf
+    return float(np.quantile(KDTree(points).query(points, [2])[0], quantile))
+
+
+def electrodes_of(description: Description) -> Floats:
+    """Return (n, 1 + electrodes, 2): each unit's peak electrode, then those of its footprint."""
+    return np.concatenate([description.peak_um[:, None], description.footprints_um], axis=1)
+
+
+def islands(electrodes_um: Floats, places_um: Floats, gap_um: float) -> Ints:
+    """Number from 0 the groups of electrodes, apart by more than a gap, on which places lie."""
+    # One electrode to each small square is enough, and a dense array has thousands.
+    squares = np.floor(electrodes_um / (gap_um / 8)) @ [1, 1j]
+    tree = KDTree(electrodes_um[np.unique(squares, return_index=True)[1]])
+    labels = components(tree.query_pairs(gap_um, output_type="ndarray"), tree.n)
+    return np.unique(labels[tree.query(places_um)[1]], return_inverse=True)[1]

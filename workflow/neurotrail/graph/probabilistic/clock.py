@@ -1,0 +1,28 @@
+"""Time as neurons feel it."""
+
+import numpy as np
+
+from neurotrail.graph.constants import CLOCK_POWER, SHORTEST_INTERVAL
+from neurotrail.model import Floats
+
+DAY_H = 24.0
+
+
+def neuron_time(hours: Floats) -> Floats:
+    """Return the time of each recording, in units of the interval that matching has to bridge.
+
+    That is the interval in which most time passes: the night, however many recordings a day has.
+    A break of more than a day counts only if it is the rule.
+    """
+    intervals = np.diff(hours)
+    usual = 1.0
+    if len(ranked := np.sort(intervals[intervals > 0])):
+        longer = ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 2)]
+        usual = min(float(longer), max(float(np.median(ranked)), DAY_H))
+    steps = np.maximum(intervals / usual, SHORTEST_INTERVAL)
+    return np.append(0.0, np.cumsum(np.minimum(steps, steps**CLOCK_POWER)))
+
+
+def lag_weights(lags: Floats) -> Floats:
+    """Return the weight of pairs in learning: those minutes apart say little about a night."""
+    return np.minimum(lags, 1) ** 2

@@ -1,0 +1,138 @@
+"""An estimate of error that does not rest on the model: offer the matcher known strangers.
+
+Every neuron is copied to a distant electrode, and the copies are tracked together with the real
+units. A track then meets as many copied strangers as real ones, so it is wrongly joined to either
+about as often (the target-decoy method of Elias and Gygi, doi:10.1038/nmeth1019).
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.spatial import KDTree
+
+from neurotrail.graph.constants import CROWD_RADIUS_UM, MATCH_REACH_UM
+from neurotrail.graph.identities import count_pairs, successive_pairs
+from neurotrail.graph.probabilistic import sampler
+from neurotrail.graph.probabilistic.consensus import Consensus
+from neurotrail.graph.probabilistic.learning import Learner
+from neurotrail.graph.probabilistic.search import (
+    find_candidates,
+    listed_pairs,
+    log_ratios,
+    look_alikes,
+)
+from neurotrail.model import Floats, Ints
+
+# Small studies are tested several times over, and of large ones a part of the array.
+DECOYS_WANTED = 1000
+MOST_TRIALS = 3
+MOST_DECOYS = 4000
+ELECTRODES_TRIED = 32
+SAMPLES = 15
+
+
+def offer_decoys(learner: Learner, neurons: Ints, min_probability: float) -> dict[str, Any]:
+    """Test the (n,) neurons that were found among the learner's units.
+
+    Returns:
+        `n_decoys`, the units offered; `share_linked`, of those that joined a real unit; and the
+        `precision` that this implies. Both are None if there is no match or no distant electrode.
+    """
+    units, rng = _middle(learner.tissue_um, neurons), np.random.default_rng(0)
+    offered = linked = wrong = real = 0.0
+    for _ in range(min(MOST_TRIALS, -(-DECOYS_WANTED // len(units))) * bool(count_pairs(neurons))):
+        shifts_um = _shifts_um(learner, units, neurons[units], rng)
+        moved = np.isfinite(shifts_um[:, 0])
+        if moved.mean() < 0.5:
+            break
+        found, is_decoy = _track(learner, units, neurons, shifts_um, min_probability, rng)
+        n_decoys, n_real = np.bincount(found, is_decoy), np.bincount(found, ~is_decoy)
+        offered, linked = offered + moved.sum(), linked + float(n_decoys @ (n_real > 0))
+        # Either of a mixed pair may be the copy, so there are twice as many as wrong real ones.
+        wrong += float(n_decoys @ n_real) / 2 / moved.mean()
+        real += count_pairs(found[~is_decoy])
+    return {
+        "n_decoys": int(offered),
+        "share_linked": round(linked / offered, 4) if offered else None,
+        "precision": round(max(1 - wrong / real, 0.0), 4) if real else None,
+    }
+
+
+def disguise_neighbours(learner: Learner) -> float:
+    """Return the share of units that a neighbour would match, were it in the next recording.
+
+    The odds that a unit is seen again are taken to be even.
+    """
+    recordings, calibration = learner.features.recordings, learner.calibration
+    pairs = look_alikes(calibration.evidence, learner.tissue_um, recordings, 0, 2)
+    scores = log_ratios(calibration.evidence, pairs, 1.0) + calibration.bias
+    merged = pairs[0, scores > np.log(np.bincount(recordings))[recordings[pairs[0]]]]
+    return round(len(np.unique(merged)) / len(recordings), 4)
+
+
+def _middle(places_um: Floats, neurons: Ints) -> Ints:
+    """Return all units, or of too many those of the neurons in the middle of the array."""
+    firsts, owners = np.unique(neurons, return_index=True, return_inverse=True)[1:]
+    distances_um = np.hypot(*(places_um[firsts] - np.median(places_um, axis=0)).T)[owners]
+    return np.sort(np.lexsort((owners, distances_um))[:MOST_DECOYS])
+
+
+def _shifts_um(learner: Learner, units: Ints, neurons: Ints, rng: Generator) -> Floats:
+    """Return each unit's way to a distant electrode that has the like around it; NaN if none."""
+    array = learner.features.array
+    peaks_um = array.peaks_um[units]
+    inside = KDTree(peaks_um).query(array.electrodes_um)[0] <= CROWD_RADIUS_UM
+    tree = KDTree(array.electrodes_um)
+    distances_um, near = tree.query(tree.data, np.arange(min(tree.n, 16)) + 1)
+    weights = np.exp(-((distances_um / CROWD_RADIUS_UM) ** 2))
+    sides_um = np.einsum("en,enc->ec", weights, tree.data[near] - tree.data[:, None])
+    sides_um /= weights.sum(axis=1, keepdims=True)
+
+    firsts, owners = np.unique(neurons, return_index=True, return_inverse=True)[1:]
+    homes = tree.query(peaks_um[firsts])[1][:, None]
+    tried = rng.choice(np.flatnonzero(inside), (len(homes), ELECTRODES_TRIED))
+    ways_um = tree.data[tried] - tree.data[homes]
+    unlike = np.linalg.norm(sides_um[tried] - sides_um[homes], axis=2).round()
+    unlike[np.linalg.norm(ways_um, axis=2) <= MATCH_REACH_UM] = np.inf
+    ways_um[np.isinf(unlike)] = np.nan
+    return ways_um[np.arange(len(homes)), unlike.argmin(axis=1)][owners]
+
+
+def _track(
+    learner: Learner,
+    units: Ints,
+    neurons: Ints,
+    shifts_um: Floats,
+    min_probability: float,
+    rng: Generator,
+) -> tuple[Ints, np.ndarray]:
+    """Track units with their copies under the learned model; return neurons, and who is a copy."""
+    moved = np.isfinite(shifts_um[:, 0])
+    sources = np.append(units, units[moved])
+    order = np.argsort(sources, kind="stable")
+    sources, is_decoy = sources[order], order >= len(units)
+    shifts_um = np.vstack([np.zeros_like(shifts_um), shifts_um[moved]])[order]
+    places_um, recordings = (
+        learner.tissue_um[sources] + shifts_um,
+        learner.features.recordings[sources],
+    )
+    # A copy is as crowded and as stable as the real unit that is nearest its new place.
+    hosts = np.where(is_decoy, KDTree(learner.tissue_um).query(places_um)[1], sources)
+    place, *looks = learner.calibration.evidence
+    place = replace(
+        place.of(sources), values=places_um @ place.axes, stranger=place.stranger[hosts]
+    )
+    evidence, prior = [place, *(kind.of(sources) for kind in looks)], learner.prior
+    prior = prior._replace(sites=prior.sites[hosts], log_alone=prior.log_alone[sources])
+
+    earlier, later = successive_pairs(2 * neurons[sources] + is_decoy).T
+    chain = sampler.Chain(sampler.unlinked(len(sources)), rng)
+    chain.links[sampler.AFTER, earlier], chain.links[sampler.BEFORE, later] = later, earlier
+    candidates = find_candidates(evidence, places_um, recordings, learner.times)
+    candidates += find_candidates(evidence, places_um, recordings, learner.times, chain.links)
+    likelihood = sampler.likelihood(evidence, recordings, learner.times)
+    samples = chain.sample(likelihood, prior, candidates, SAMPLES)
+    pairs = np.vstack([listed_pairs(candidates), np.column_stack([earlier, later])])
+    return Consensus(samples, pairs).neurons(recordings, min_probability), is_decoy
