@@ -103,6 +103,7 @@ def _write_tracking(folder, recordings, seen, columns):
     write_table(pd.DataFrame(edges, columns=ends), folder / "edges.tsv")
     precisions = {"estimated_precision": 0.97, "decoy_precision": 0.8, "cautious_precision": 0.8}
     summary = {"method": "x", "cautious_precision_from": "decoys", "days": days}
+    summary["precision_if_not_oversplit"] = 0.6
     write_json(summary | precisions, folder / "summary.json")
     return units
 

@@ -49,6 +49,7 @@ def test_the_panel_states_counts_precision_and_merged_neighbours(subject):
         "less often or clearly: 1 neuron. Of 11 units, 1 matched no other."
     )
     assert panel.trust.startswith("By the decoy test, 80% of all pairs")
+    assert "different cells, it is 60%" in panel.trust
     assert [fact["value"] for fact in panel.headlines] == ["2", "73%", "30", "80%", "97%"]
     assert "In 1 neuron it has joined units of the same recording" in panel.trust
     assert sum(name.endswith(".svg") for name in panel.files) == 5

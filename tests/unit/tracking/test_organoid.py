@@ -1,5 +1,8 @@
 """Real units: few to a recording, heavily oversplit, with one noisy waveform each."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 import pytest
 
 from tests.benchmarks.tracking_real import agreement, linked, overlaid, read_organoid, scrambled
@@ -26,6 +29,11 @@ def test_over_half_of_the_units_are_followed_and_none_merged(whole):
 @pytest.mark.parametrize("part", [slice(12), slice(24, 28), slice(50, 52), slice(3, None, 22)])
 def test_a_few_recordings_give_much_the_same_neurons(recordings, whole, part):
     assert agreement(whole, Tracked(recordings[part])) > 0.5
+
+
+def test_a_break_of_days_spoils_no_hourly_match(recordings):
+    later = [replace(r, timestamp=r.timestamp + timedelta(5)) for r in recordings[30:50]]
+    assert agreement(Tracked(recordings[10:50]), Tracked(recordings[10:30] + later)) > 0.85
 
 
 def test_heavy_oversplitting_is_pointed_out(whole):

@@ -153,6 +153,8 @@ LEAST_NEARNESS = 1.0
 LOSS_RATE = (0.35, 1.5)
 DETECTION = 0.7
 STRAY_SHARE = 0.05
+# Learned, a mean and a standard deviation: the power of time with which losses grow.
+LOSS_POWER = (1.0, 0.4)
 # Chosen on chronic and own: the weight that this share keeps, whatever the data say.
 STRAY_PRIOR = 0.3
 # Learned: the scales of Cauchy priors on the log factor by which an interval and a site differ. The

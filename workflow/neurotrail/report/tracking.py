@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from neurotrail.graph.constants import DISAGREEMENT
 from neurotrail.report import tracking_figures as figures
 from neurotrail.report.neuron_views import add_neuron_table
 from neurotrail.report.panel import Fact, Panel
@@ -81,6 +82,8 @@ def _trust(subject: Subject) -> str:
         for other, figure in figures.items():
             if other != source and figure is not None:
                 text += f" By {SOURCES[other]}, it is {percent(figure)}."
+        if (distinct := summary["precision_if_not_oversplit"]) < figures["model"] - DISAGREEMENT:
+            text += f" If look-alike neighbours are different cells, it is {percent(distinct)}."
     if merged := int((neurons["n_units"] > neurons["n_recordings"]).sum()):
         text += (
             f" In {count(merged, 'neuron')} it has joined units of the same recording, which are "

@@ -22,7 +22,6 @@ from neurotrail.graph.constants import (
     NEIGHBOUR_SHIFT,
     WEIGHT,
 )
-from neurotrail.graph.probabilistic.clock import lag_weights
 from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.search import log_ratios
 from neurotrail.model import Bools, Floats, Ints
@@ -66,9 +65,9 @@ class Contest:
     linked: Bools
 
     @classmethod
-    def between(cls, links: Ints, lags: Floats, strangers: Ints) -> Self:
+    def between(cls, links: Ints, lags: Floats, weights: Floats, strangers: Ints) -> Self:
         """Set (2, m) links, of which there must be some, against (2, k) strangers."""
-        weights, count = lag_weights(lags), strangers.shape[1]
+        count = strangers.shape[1]
         drawn = np.random.default_rng(0).choice(lags, count, p=weights / weights.sum())
         linked = np.arange(len(lags) + count) < len(lags)
         pairs = np.hstack([links, strangers])

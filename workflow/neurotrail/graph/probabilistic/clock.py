@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from neurotrail.graph.constants import CLOCK_POWER, SHORTEST_INTERVAL
-from neurotrail.model import Floats
+from neurotrail.graph.constants import BRIEF_LAG, CLOCK_POWER, SHORTEST_INTERVAL
+from neurotrail.model import Floats, Ints
 
 DAY_H = 24.0
 
@@ -23,6 +23,13 @@ def neuron_time(hours: Floats) -> Floats:
     return np.append(0.0, np.cumsum(np.minimum(steps, steps**CLOCK_POWER)))
 
 
-def lag_weights(lags: Floats) -> Floats:
-    """Return the weight of pairs in learning: those minutes apart say little about a night."""
-    return np.minimum(lags, 1) ** 2
+def sessions_of(times: Floats) -> Ints:
+    """Number the runs of recordings that follow each other closely."""
+    return np.cumsum(np.diff(times, prepend=0) >= BRIEF_LAG)
+
+
+def session_spans(times: Floats) -> Floats:
+    """Return for each recording the time from the first of its session to the last."""
+    sessions = sessions_of(times)
+    last = np.searchsorted(sessions, sessions, side="right") - 1
+    return times[last] - times[np.searchsorted(sessions, sessions)]

@@ -22,7 +22,7 @@ from neurotrail.graph.probabilistic.calibration import (
     against_neighbours,
     against_stand_ins,
 )
-from neurotrail.graph.probabilistic.clock import lag_weights, neuron_time
+from neurotrail.graph.probabilistic.clock import neuron_time, session_spans, sessions_of
 from neurotrail.graph.probabilistic.drift import Field, estimate_drift
 from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.features import Features
@@ -62,6 +62,8 @@ class Learner:
         self.features = features
         recordings = features.recordings
         self.times = neuron_time(features.hours)
+        sessions = sessions_of(self.times)
+        self._sessions = sessions[recordings]
         self.fields: list[Field] = []
         self.tissue_um = features.positions_um
         self.relation = Relation(0.0, 0.0)
@@ -74,7 +76,7 @@ class Learner:
         self._stand_ins = find_stand_ins(self.tissue_um, features.vantage, recordings)
         # A footprint tells too much of a unit's place for any stand-in to mimic.
         self.relation = find_relation(
-            self._evidence(kinds=1), self.tissue_um, self._stand_ins, recordings, self.times
+            self._evidence(kinds=1), self.tissue_um, self._stand_ins, recordings, sessions
         )
 
     @property
@@ -131,7 +133,7 @@ class Learner:
     def _credible_links(self, doubt: float) -> Ints:
         """Return each unit's sighting before, unless their recordings are less surely related."""
         before, units = self.chain.links[sampler.BEFORE], np.arange(len(self.features))
-        related = self.relation.across(self.lags(np.array([before, units])))
+        related = self.relation.between(self._sessions[np.array([before, units])])
         return np.where(related > doubt, before, sampler.NONE)
 
     def _evidence(self, kinds: int | None = None) -> Sequence[Evidence]:
@@ -166,7 +168,7 @@ class Learner:
             )
         self.oversplits = find_oversplits(self.features, self.calibration, self.tissue_um)
         self._parts = self.oversplits.densities(len(recordings))
-        caution = CAUTION / (1 + lag_weights(self.lags(links)).sum())
+        caution = CAUTION / (1 + self._weights(links).sum())
         self._bias = self.calibration.bias - caution
         self._likelihood = sampler.likelihood(evidence, recordings, self.times)
         if search:
@@ -176,17 +178,18 @@ class Learner:
         if not links.size:
             return Calibration.assumed(evidence)
         links, recordings = self._some(links), self.features.recordings
+        lags, weights = self.lags(links), self._weights(links)
         units = self._some(np.arange(len(recordings)))
         lenders = self._stand_ins[units, :CALIBRATING_STAND_INS]
         strangers = np.array([lenders.ravel(), units.repeat(lenders.shape[1])])
         calibration = Calibration.assumed(evidence)
         if (strangers := strangers[:, strangers[0] >= 0]).size:
-            contest = Contest.between(links, self.lags(links), strangers)
+            contest = Contest.between(links, lags, weights, strangers)
             calibration = against_stand_ins(evidence, contest)
         neighbours = look_alikes(
             evidence, self.tissue_um, recordings, 0, NEIGHBOURS_PER_UNIT, units
         )
-        contest = Contest.between(links, self.lags(links), neighbours)
+        contest = Contest.between(links, lags, weights, neighbours)
         return against_neighbours(
             calibration, contest, np.bincount(recordings)[recordings[units]].sum()
         )
@@ -196,12 +199,17 @@ class Learner:
             self.turnover.learn(self.chain.links, self._parts, self._rng)
         self.chain.advance(self._likelihood, self.prior, self.candidates, sampler.SWEEPS_PER_STEP)
 
+    def _weights(self, links: Ints) -> Floats:
+        """Matches within a short session say little about a night, so they weigh little."""
+        spans = session_spans(self.times)[self.features.recordings[links[0]]]
+        return np.minimum(np.maximum(self.lags(links), spans), 1) ** 2
+
     def _some(self, items: Ints) -> Ints:
         count = items.shape[-1]
         return items[..., np.sort(self._rng.permutation(count)[:PAIRS_SAMPLED])]
 
     def _proven(self, pairs: Ints) -> Ints:
-        return pairs[:, self.relation.across(self.lags(pairs)) >= PROVEN]
+        return pairs[:, self.relation.between(self._sessions[pairs]) >= PROVEN]
 
     def _pairs(self) -> Pairs:
         """Return sightings 1, 2, 4, ... steps apart in the current tracks; none if unproven."""
@@ -215,5 +223,5 @@ class Learner:
         lags, weights = self.lags(units), np.zeros(units.shape[1])
         # A Bayesian bootstrap. A wrong match bends the model until it looks right; with weights
         # drawn anew, it cannot do so every time, and the doubt shows in its probability.
-        weights[:count] = lag_weights(lags[:count]) * self._rng.exponential(size=count)
+        weights[:count] = self._weights(found[0]) * self._rng.exponential(size=count)
         return Pairs(units, lags, weights)

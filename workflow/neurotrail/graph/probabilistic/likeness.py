@@ -19,7 +19,6 @@ from neurotrail.graph.constants import (
     TAILS,
     TELLING_CHANGE,
 )
-from neurotrail.graph.probabilistic.clock import lag_weights
 from neurotrail.graph.probabilistic.crowding import log_density_of_places, with_distant_units
 from neurotrail.graph.probabilistic.evidence import Evidence, log_student
 from neurotrail.graph.probabilistic.features import Features, standardised
@@ -154,8 +153,7 @@ def _split_change(
     values: Floats, pairs: Pairs, change: Floats, ceiling: float, floor: float
 ) -> tuple[Floats, Floats]:
     """Split the change between successive sightings into noise and wander per unit of time."""
-    weights = lag_weights(pairs.lags) * (pairs.weights > 0)
-    usual = np.exp(weights @ np.log(pairs.lags) / (weights.sum() + PRIOR_PAIRS))
+    usual = np.exp(pairs.weights @ np.log(pairs.lags) / (pairs.weights.sum() + PRIOR_PAIRS))
     logits = np.linspace(-5.5, 4.5, 26)[:, None]
     noise = expit(-logits) * change
     wander = expit(logits) * change * (ceiling - noise) / (ceiling - change) / usual

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.special import expit, logsumexp
 
 from neurotrail.graph.constants import (
-    BRIEF_LAG,
     CYCLE_ODDS,
     LEAST_NEARNESS,
     LONGEST_CYCLE,
@@ -33,8 +32,8 @@ class Relation:
     """Whether recordings share any neurons. Two of one day prove nothing about the night.
 
     Attributes:
-        briefly: The probability of that over less than `BRIEF_LAG`.
-        lasting: Over longer lags.
+        briefly: The probability of that within a session.
+        lasting: From one session to another.
         cycle: After how many recordings the same neurons come round again; usually 1.
     """
 
@@ -42,9 +41,9 @@ class Relation:
     lasting: float
     cycle: int = 1
 
-    def across(self, lags: Floats) -> Floats:
-        """Return the probability that there are neurons to follow over each lag."""
-        return np.where(lags < BRIEF_LAG, self.briefly, self.lasting)
+    def between(self, sessions: Ints) -> Floats:
+        """Return the probability that there are neurons to follow between (2, m) sessions."""
+        return np.where(sessions[0] == sessions[1], self.briefly, self.lasting)
 
 
 def find_relation(
@@ -52,7 +51,7 @@ def find_relation(
     places_um: Floats,
     stand_ins: Ints,
     recordings: Ints,
-    times: Floats,
+    sessions: Ints,
 ) -> Relation:
     """Test successive recordings and, if those fail, ones further apart.
 
@@ -61,17 +60,17 @@ def find_relation(
         places_um: (n, 2) with drift removed.
         stand_ins: (n, k) for each unit.
         recordings: (n,) ascending.
-        times: (recordings,) as from `neuron_time`.
+        sessions: (recordings,) as from `sessions_of`.
     """
     brief, lasting = _Tally(), _Tally()
     beside = look_alikes(evidence[:1], places_um, recordings, 0, UNITS_AT_A_PLACE)
     for gap in range(1, min(LONGEST_CYCLE, recordings[-1]) + 1):
         ballot = _Ballot.cast(evidence, places_um, stand_ins, recordings, gap, beside)
-        lags = np.append(times[gap:] - times[:-gap], [np.nan] * gap)[recordings]
-        for tally, voters in ((brief, lags < BRIEF_LAG), (lasting, lags >= BRIEF_LAG)):
+        breaks = np.append(sessions[gap:] - sessions[:-gap], [-1] * gap)[recordings]
+        for tally, voters in ((brief, breaks == 0), (lasting, breaks > 0)):
             if voters.any():
                 tally.add(gap, ballot.log_factor(voters), voters.sum())
-        if lasting.probability >= PROVEN:
+        if (lasting if sessions[-1] else brief).probability >= PROVEN:
             break
     surer = max(brief, lasting, key=lambda tally: tally.probability)
     cycles = [tally.cycle for tally in (brief, lasting) if tally.probability >= PROVEN]

@@ -82,10 +82,10 @@ def _of_footing(learner: Learner) -> Iterator[str]:
             "their electrode positions agree."
         )
     elif relation.lasting < PROVEN or learner.adjacent_links.shape[1] < FEW_MATCHES:
+        doubt = ", and the recordings may be unrelated" if relation.lasting < PROVEN else ""
         yield (
-            "The evidence is thin: too few units match to learn how these neurons change, and the "
-            "recordings may be unrelated. Matching is cautious and rests on general assumptions, "
-            "so check each match by eye."
+            f"The evidence is thin: too few units match to learn how these neurons change{doubt}. "
+            "Matching rests largely on general assumptions, so check each match by eye."
         )
     if relation.cycle > 1 and relation.lasting >= 0.5:
         yield (

@@ -13,6 +13,7 @@ from numpy.random import Generator
 from neurotrail.graph.constants import (
     DETECTION,
     INTERVAL_SPREAD,
+    LOSS_POWER,
     LOSS_RATE,
     NEWCOMER_UNITS,
     PRIOR_SITES,
@@ -26,6 +27,7 @@ from neurotrail.model import Floats, Ints
 # The log factors on the rate of loss that are tried.
 EFFECTS = np.arange(-5.0, 6.01, 0.5)
 STEPS = np.linspace(-1.0, 1.0, 21)
+POWERS = np.linspace(0.0, 1.5, 16)
 LEAST_LOG_SURVIVAL = -12.0
 NEGLIGIBLE = 1e-7
 
@@ -58,8 +60,12 @@ class Turnover:
         self._assumed = DETECTION / 2.0 ** np.arange(self._octaves.max() + 1)
         self._hazards = self._assumed[self._octaves] * self._later
         self._strays = Strays(recordings, clarity)
-        # The log rate of loss is the sum of these.
-        self._log_steps, self._overall = np.log(np.diff(times)), np.log(LOSS_RATE[0])
+        # The log rate of loss is the sum of these, with the power as a factor on the steps.
+        self._log_steps, self._power, self._overall = (
+            np.log(np.diff(times)),
+            LOSS_POWER[0],
+            np.log(LOSS_RATE[0]),
+        )
         self._of_site, self._of_interval = np.zeros((self._shape[0], 1)), np.zeros(len(times) - 1)
         self._upsets = np.zeros((self._shape[0], len(times) - 1))
         self._site_prior = _heavy_tailed(SITE_SPREAD)
@@ -109,7 +115,8 @@ class Turnover:
 
     @property
     def _log_rates(self) -> Floats:
-        return self._overall + self._log_steps + self._of_site + self._of_interval + self._upsets
+        usual = self._overall + self._power * self._log_steps
+        return usual + self._of_site + self._of_interval + self._upsets
 
     def _by_cell(self, values: Floats) -> Floats:
         return np.bincount(self._cells, values, np.prod(self._shape)).reshape(self._shape)
@@ -145,6 +152,9 @@ class Turnover:
 
         prior = -0.5 * ((self._overall + STEPS - np.log(LOSS_RATE[0])) / LOSS_RATE[1]) ** 2
         self._overall += STEPS[drawn(log_likelihood(STEPS).sum(axis=(0, 1)) + prior)]
+        prior = -0.5 * ((POWERS - LOSS_POWER[0]) / LOSS_POWER[1]) ** 2
+        fits = log_likelihood(np.outer(self._log_steps, POWERS - self._power)).sum(axis=(0, 1))
+        self._power = POWERS[drawn(fits + prior)]
         fits = log_likelihood(EFFECTS - self._of_interval[:, None]).sum(axis=0)
         self._of_interval = EFFECTS[drawn(fits + np.log(_heavy_tailed(INTERVAL_SPREAD)))]
         if len(survived) > 1:
