@@ -3,15 +3,19 @@
 from dataclasses import replace
 from functools import cache
 
+import h5py
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
 from neurotrail.graph.geometry.sharing import Sharing, gains
+from neurotrail.graph.sightings import Sightings
+from neurotrail.graph.tracking import track
+from neurotrail.io.descriptions import read_descriptions, write_descriptions
 from neurotrail.model import DataWarning
 from neurotrail.simulate.units import hardships
 from tests.benchmarks.tracking import as_unit_table
-from tests.unit.tracking.series import Tracked, as_recordings, bundles, on_map, simulated
+from tests.unit.tracking.series import DEFAULTS, Tracked, as_recordings, bundles, on_map, simulated
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::neurotrail.model.DataWarning", "error::RuntimeWarning"
@@ -61,6 +65,15 @@ def test_made_up_positions_cost_little_and_are_pointed_out(wires, changes):
     assert tracked.drift.empty
     assert tracked.units["x_corrected_um"].isna().all()
     assert tracked.units["x_um"].isna().all() == (changes["positions_um"] is nowhere)
+
+
+def test_descriptions_stored_without_channels_give_the_same_neurons(tmp_path):
+    write_descriptions(with_true_map(4).sightings.descriptions, tmp_path / "day.h5")
+    with h5py.File(tmp_path / "day.h5", "a") as file:
+        for group in file.values():
+            del group["channels"]
+    identities = track(Sightings(read_descriptions([tmp_path / "day.h5"])), DEFAULTS)
+    assert identities.neurons.tolist() == with_true_map(4).units["neuron"].tolist()
 
 
 def test_true_positions_are_left_alone():

@@ -1,15 +1,15 @@
-"""Every constant of the probabilistic tracker that bears on its results, each with its origin.
+"""The constants of the probabilistic tracker's model, each with its origin.
 
 Derived: it follows from physics or arithmetic. Learned: it is only where learning starts, or a
 prior that the subject's own data overrule. Chosen: by judgement, or by trial on the data named:
 
-    outside   SpikeInterface's generator, seeds 1 to 6
+    outside   SpikeInterface's generator, seeds below 100
     chronic   the real mice and monkey of the chronic benchmark
     organoid  the real organoid
     own       the project's simulator, seeds below 200
 
-No value is that of a simulator's parameter. Other modules keep only sizes of batches and samples,
-and guards against rounding.
+No value was taken from a simulator's parameters. Other modules keep sizes of batches, samples and
+grids, and numerical safeguards.
 """
 
 # Electrodes
@@ -62,6 +62,23 @@ INTERVAL_COMPONENTS = 7
 UNITS_PER_COMPONENT = 4
 # Chosen by judgement: the weight, in units, of the belief that a covariate explains nothing.
 RIDGE_UNITS = 30.0
+# Chosen on own: the weights of the logs of size, rate and coupling beside shapes of unit length.
+SIZE_WEIGHT = 0.1
+RATE_WEIGHT = 0.2
+# Chosen by judgement: a shift of all units of a recording is removed from so many standard errors.
+SHIFT_ERRORS = 2.0
+# Chosen on own: the weak prior on a source's x, y, log height and log size, and the share of the
+# peak below which an electrode says nothing of where to start the fit.
+SOURCE_PRECISIONS = (0.003, 0.003, 0.002, 0.001)
+SOURCE_FLOOR = 0.3
+# Chosen by judgement: the bins in which coupling to the population is counted.
+COUPLING_BIN_S = 0.1
+# Derived: lags within a refractory period, less the shortest, at which sorters lose overlapping
+# spikes; and lags well beyond it. Chosen by judgement: the share of that baseline which
+# contamination leaves even one cell.
+REFRACTORY_LAGS_S = (0.0007, 0.002)
+BASELINE_LAGS_S = (0.01, 0.05)
+CONTAMINATION = 0.2
 
 # Time
 
@@ -100,6 +117,15 @@ LAPSE = 0.04
 LOG_NOISINESS = (-1.5, 3.0)
 # Chosen on own: how many sightings the usual change is worth against a track's own so far.
 USUAL_SIGHTINGS = 2.0
+# Chosen by judgement: the most that one sighting raises that, as a factor.
+MOST_SURPRISE = 4.0
+# Learned: how much more of each further principal component is noise; the tails of one neuron's
+# changes and of the population; and the logit of the share of change that lasts, with the weight
+# of a departure from it.
+NOISE_PER_COMPONENT = 0.02
+CHANGE_TAIL = 6.0
+POPULATION_TAIL = 9.0
+LOGIT_LASTING = (-0.5, 0.2)
 
 # Strangers
 
@@ -128,6 +154,10 @@ CAUTION = 2.0
 # Chosen by judgement: synchrony and overlap removal can mimic either answer, so a shared refractory
 # period counts for no more than this. The share of oversplit units has no constant: it is fitted.
 MOST_REFRACTORINESS = 8.0
+# Chosen by judgement: the ranges of a weight below the knee and above it, and of that factor.
+WEIGHT_RANGE = (0.2, 1.0)
+HIGH_WEIGHT_RANGE = (0.05, 1.0)
+SCALE_RANGE = (0.4, 1.0)
 
 # Is there anything to track?
 
@@ -167,6 +197,9 @@ PRIOR_SITES = 10.0
 UPSET = (0.02, 4.0)
 # Chosen by judgement: the weight, in units, of the expected share of new neurons at a site.
 NEWCOMER_UNITS = 20.0
+# Chosen by judgement: however stable a study seems, some neurons are new and some are missed.
+LEAST_NEW_SHARE = 0.03
+MOST_DETECTION = 0.98
 
 # Drift and search
 

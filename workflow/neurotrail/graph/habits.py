@@ -7,14 +7,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
+from neurotrail.graph.constants import (
+    BASELINE_LAGS_S,
+    CONTAMINATION,
+    COUPLING_BIN_S,
+    REFRACTORY_LAGS_S,
+)
 from neurotrail.model import Floats, Ints
 from neurotrail.model.description import INTERVAL_EDGES_S
 
-COUPLING_BIN_S = 0.1
 CLOSEST_UNITS = 4
-# Sorters lose spikes that overlap, so the shortest lags say nothing about refractoriness.
-REFRACTORY_LAGS_S = (0.0007, 0.002)
-BASELINE_LAGS_S = (0.01, 0.05)
 
 
 def interval_shares(train_s: Floats) -> Floats:
@@ -82,5 +84,4 @@ def _refractory_evidence(first_s: Floats, second_s: Floats) -> float:
     baseline = np.searchsorted(second_s, edges_s[:, None] + some_s).sum(axis=1) @ [-1, 1, -1, 1]
     share = (REFRACTORY_LAGS_S[1] - REFRACTORY_LAGS_S[0]) / (far_s - near_s)
     expected = baseline * share * len(first_s) / len(some_s)
-    # Poisson counts; contamination leaves even one cell a fifth of the baseline.
-    return float(count * np.log(0.2) + 0.8 * expected)
+    return float(count * np.log(CONTAMINATION) + (1 - CONTAMINATION) * expected)  # Poisson counts

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neurotrail.graph.constants import (
-    LEAST_PITCH_UM,
-)
+from neurotrail.graph.constants import LEAST_PITCH_UM
 from neurotrail.graph.geometry.electrodes import Electrodes, knows_channels, moved
 from neurotrail.graph.geometry.places import electrodes_of, pitch_of
 from neurotrail.graph.sightings import Sightings
@@ -23,6 +21,8 @@ def with_usable_positions(sightings: Sightings) -> tuple[Sightings, str]:
     descriptions = sightings.descriptions
     located = [d for d in descriptions if d.matchable.any() or d.neighbourhoods.any()]
     real = [d for d in located if not _is_numbered(d) and d.matchable.any()]
+    if len(real) < len(located):  # one electrode proves nothing either way
+        real = [d for d in real if np.isfinite(pitch_of(electrodes_of(d)))]
     if len(located) < 2:
         return sightings, ""
     if real and any(d not in real and knows_channels(d) for d in located):
@@ -45,7 +45,7 @@ def _is_numbered(description: Description) -> bool:
     places = electrodes_of(description)
     # Positions that were estimated for each unit may lie close together, but are not whole.
     is_exact = description.footprints.size or not np.any(np.nan_to_num(places) % 1)
-    return bool(is_exact) and pitch_of(places) < LEAST_PITCH_UM
+    return bool(is_exact) and pitch_of(places, quantile=0.25) < LEAST_PITCH_UM
 
 
 def _borrowed(descriptions: Sequence[Description], real: list[Description]) -> Sightings:

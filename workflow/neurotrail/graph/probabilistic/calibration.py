@@ -16,11 +16,14 @@ from scipy.special import expit
 from neurotrail.graph.constants import (
     BIAS,
     HIGH_WEIGHT,
+    HIGH_WEIGHT_RANGE,
     KNEE,
     LOGIT_OVERSPLIT,
     NEIGHBOUR_SCALE,
     NEIGHBOUR_SHIFT,
+    SCALE_RANGE,
     WEIGHT,
+    WEIGHT_RANGE,
 )
 from neurotrail.graph.probabilistic.evidence import Evidence
 from neurotrail.graph.probabilistic.search import log_ratios
@@ -92,7 +95,7 @@ def against_stand_ins(evidence: Sequence[Evidence], contest: Contest) -> Calibra
         gradient = np.hstack([slopes @ (low * (scaled > lapses)), slopes @ high, slopes.sum()])
         return prior @ prior / 2 + counts @ np.logaddexp(0, errors), gradient + prior / spreads
 
-    bounds = [*[(0.2, 1.0)] * len(looks), *[(0.05, 1.0)] * len(looks), (None, None)]
+    bounds = [*[WEIGHT_RANGE] * len(looks), *[HIGH_WEIGHT_RANGE] * len(looks), (None, None)]
     fit = minimize(loss, means, jac=True, bounds=bounds, tol=1e-4).x
     weights = zip(looks, *fit[:-1].reshape(2, -1), strict=True)
     weighted = (replace(kind, weight=lower, high_weight=upper) for kind, lower, upper in weights)
@@ -118,7 +121,7 @@ def against_neighbours(calibration: Calibration, contest: Contest, n_pairs: floa
         prior = (fit - means) / spreads
         return prior @ prior / 2 - counts @ np.log(chance), gradient + prior / spreads
 
-    bounds = [(0.4, 1.0), (None, 0.0), (None, 0.0)]
+    bounds = [SCALE_RANGE, (None, 0.0), (None, 0.0)]
     scale, shift, _ = minimize(loss, means, jac=True, bounds=bounds, tol=1e-4).x
     weighted = (
         replace(k, weight=scale * k.weight, high_weight=scale * k.high_weight) for k in looks

@@ -8,8 +8,11 @@ import numpy as np
 from neurotrail.graph.constants import (
     FOOTPRINT_COMPONENTS,
     INTERVAL_COMPONENTS,
+    RATE_WEIGHT,
     RIDGE_UNITS,
+    SHIFT_ERRORS,
     SITE_GAP_UM,
+    SIZE_WEIGHT,
     UNITS_PER_COMPONENT,
     WAVEFORM_COMPONENTS,
 )
@@ -92,7 +95,7 @@ def extract_features(sightings: Sightings) -> Features:
         np.log1p(np.nan_to_num(n_spikes)),
         measured.vantage[:, :2],
     ]
-    shapes = _shapes(measured, sizes, has_footprints=array.has_footprints)
+    shapes = _shapes(measured, sizes, len(parts), has_footprints=array.has_footprints)
     return Features(
         rows=rows,
         recordings=recordings,
@@ -114,11 +117,15 @@ def standardised(values: Floats) -> Floats:
     return (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 0.02)
 
 
-def _shapes(measured: _Measured, sizes: Floats, *, has_footprints: bool) -> dict[str, Floats]:
+def _shapes(
+    measured: _Measured, sizes: Floats, n_recordings: int, *, has_footprints: bool
+) -> dict[str, Floats]:
     """Keep the course of a spike apart from its spread, which changes when its neuron moves."""
     waveforms = measured.waveforms / np.linalg.norm(measured.waveforms, axis=1, keepdims=True)
-    waveform = _unexplained(_components(waveforms, WAVEFORM_COMPONENTS), measured.vantage)
-    size = 0.1 * np.log(sizes)
+    waveform = _unexplained(
+        _components(waveforms, WAVEFORM_COMPONENTS), measured.vantage, n_recordings
+    )
+    size = SIZE_WEIGHT * np.log(sizes)
     if not has_footprints:
         return {"waveform": np.column_stack([size, waveform])}
     spreads = np.divide(measured.footprints, sizes[:, None], dtype=np.float32)
@@ -127,10 +134,13 @@ def _shapes(measured: _Measured, sizes: Floats, *, has_footprints: bool) -> dict
     return {"waveform": waveform, "footprint": _unexplained(footprint, known)}
 
 
-def _unexplained(values: Floats, known: Floats) -> Floats:
-    """Remove what other evidence already tells, or it would be counted twice."""
+def _unexplained(values: Floats, known: Floats, repeats: int = 1) -> Floats:
+    """Remove what other evidence already tells, or it would be counted twice.
+
+    A neuron may be among the units `repeats` times, which must not pass for as much proof.
+    """
     design = standardised(known)
-    gram = design.T @ design + RIDGE_UNITS * np.eye(design.shape[1])
+    gram = design.T @ design + RIDGE_UNITS * repeats * np.eye(design.shape[1])
     return values - design @ np.linalg.solve(gram, design.T @ values)
 
 
@@ -175,7 +185,9 @@ def _firing(sightings: Sightings, rows: Ints) -> Floats:
         return np.empty((len(rows), 0))
     # Square roots give every bin of a histogram the same counting noise.
     intervals = _components(np.sqrt(sightings.of_units("intervals")[rows]), INTERVAL_COMPONENTS)
-    return np.column_stack([0.2 * np.log(rates_hz + 0.01), intervals, 0.2 * np.log(coupling)])
+    return np.column_stack(
+        [RATE_WEIGHT * np.log(rates_hz + 0.01), intervals, RATE_WEIGHT * np.log(coupling)]
+    )
 
 
 def _components(vectors: Floats, count: int) -> Floats:
@@ -193,6 +205,6 @@ def _level(values: Floats, recordings: Ints) -> Floats:
     means = np.array([group.mean(axis=0) for group in groups])
     offsets = means - np.median(means, axis=0)
     chance = np.var(values - means[recordings], axis=0) / np.bincount(recordings)[:, None]
-    beyond = np.maximum(1 - 4 * chance / np.maximum(offsets**2, 1e-30), 0)
+    beyond = np.maximum(1 - SHIFT_ERRORS**2 * chance / np.maximum(offsets**2, 1e-30), 0)
     levelled = values - (beyond * offsets)[recordings]
     return levelled - levelled.mean(axis=0)

@@ -16,6 +16,8 @@ from neurotrail.graph.constants import (
     RINGS,
     SILENT_SHARE,
     SMOOTHNESS,
+    SOURCE_FLOOR,
+    SOURCE_PRECISIONS,
 )
 from neurotrail.model import Bools, Floats
 
@@ -59,11 +61,11 @@ def locate(sizes: Floats, places: Floats) -> Sources:
     """Fit a source to the (n, electrodes) sizes at (n, electrodes, 2) places; 0 is unrecorded."""
     peaks = sizes.max(axis=1)
     shares = sizes / peaks[:, None]
-    pull = np.maximum(shares - 0.3, 0) ** 2
+    pull = np.maximum(shares - SOURCE_FLOOR, 0) ** 2
     centroids = np.einsum("ne,nec->nc", pull, places) / pull.sum(axis=1)[:, None]
     start = np.column_stack([centroids, np.zeros((len(sizes), 2))])
     # A weak prior settles what the array cannot see, such as the side of a single column.
-    prior = np.diag([0.003, 0.003, 0.002, 0.001])
+    prior = np.diag(SOURCE_PRECISIONS)
     fit = start.copy()
     for _ in range(8):
         offsets = places - fit[:, None, :2]

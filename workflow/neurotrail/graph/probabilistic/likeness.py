@@ -9,9 +9,13 @@ from scipy.special import expit
 
 from neurotrail.graph.constants import (
     AXES_KEPT,
+    CHANGE_TAIL,
     HOP_SHARE,
     LEAST_CHANGE,
     LOG_NOISINESS,
+    LOGIT_LASTING,
+    NOISE_PER_COMPONENT,
+    POPULATION_TAIL,
     POSITION_CHANGE_UM,
     POSITION_TAIL,
     PRIOR_PAIRS,
@@ -67,7 +71,9 @@ def learn_traits(
     floor = (VARIANCE_FLOOR * variances.mean() + 1e-9) * np.eye(len(variances))
     population = _scatter(values[sample], each, np.diag(variances))
     # The lesser a component, the more of it is noise.
-    assumed = np.diag((assumed_change + 0.02 * np.arange(len(population))) * np.diag(population))
+    assumed = np.diag(
+        (assumed_change + NOISE_PER_COMPONENT * np.arange(len(population))) * np.diag(population)
+    )
 
     def best_axes(near: Pairs) -> tuple[Floats, Floats]:
         within = _scatter(near.differences(values), near.weights, assumed)
@@ -84,8 +90,10 @@ def learn_traits(
     turned = values @ axes
     noise, wander = _split_change(turned, pairs, change, 1.0, LEAST_CHANGE / 10)
     spread = 1 + noise * (noisiness[:, None] - 1)
-    broad = log_student(turned, spread, _tail(turned[sample], each, spread[sample], 9.0))
-    tail = _tail(near.differences(turned), near.weights, change, 6.0)
+    broad = log_student(
+        turned, spread, _tail(turned[sample], each, spread[sample], POPULATION_TAIL)
+    )
+    tail = _tail(near.differences(turned), near.weights, change, CHANGE_TAIL)
     rate = wander / (1 - noise)
     evidence = Evidence(turned, 1 - noise, noise, rate, tail, broad, noisiness, axes)
     stranger = with_distant_units(evidence, places_um)
@@ -137,7 +145,7 @@ def _scatter(samples: Floats, counts: Floats, assumed: Floats) -> Floats:
     shrinkage = np.where(np.eye(size), 1, count / (count + size)) / (count + PRIOR_PAIRS)
     matrix = assumed + 1e-12 * np.eye(size)
     for _ in range(4 if count else 0):
-        weights = counts / (6 + np.vecdot(samples @ np.linalg.inv(matrix), samples))
+        weights = counts / (CHANGE_TAIL + np.vecdot(samples @ np.linalg.inv(matrix), samples))
         scatter = (samples.T * (weights * count / weights.sum())) @ samples
         matrix = (scatter + PRIOR_PAIRS * assumed) * shrinkage + 1e-12 * np.eye(size)
     return matrix
@@ -163,10 +171,12 @@ def _split_change(
     for octave in np.unique(octaves):
         squares, lag = all_squares[octaves == octave], 2 ** (octave / 2)
         overall = squares @ (1 / change) / len(change)
-        weights = 1 / (1e-9 + np.median(overall) + overall * len(change) / 6)
+        weights = 1 / (1e-9 + np.median(overall) + overall * len(change) / CHANGE_TAIL)
         observed = np.maximum(weights @ squares / weights.sum(), floor)
         expected = noise + wander * lag / (1 + wander * lag / (ceiling - noise))
         misfit += len(squares) / 4 * (np.log(expected) + observed / expected)
-    misfit += misfit.mean(axis=1, keepdims=True) + 0.2 * (logits + 0.5) ** 2
+    misfit += (
+        misfit.mean(axis=1, keepdims=True) + LOGIT_LASTING[1] * (logits - LOGIT_LASTING[0]) ** 2
+    )
     best = misfit.argmin(axis=0), np.arange(len(change))
     return noise[best], wander[best]

@@ -103,11 +103,9 @@ def _learn(
     learner.settle(firing=has_firing, rounds=2)
     consensus = agreed(_draw_enough(learner))
     neurons = consensus.neurons(sightings.recordings, min_probability)
-    distinct = (
-        agreed(learner.draw_as_distinct(SAMPLES_FOR_CHECK))
-        if consensus.oversplit.size
-        else consensus
-    )
+    distinct = consensus
+    if consensus.oversplit.size:
+        distinct = agreed(learner.draw_as_distinct(SAMPLES_FOR_CHECK))
     quality = findings.evidence_summary(learner) | {
         "firing_check": check_firing(sightings, neurons if by_shape is None else by_shape),
         "decoys": offer_decoys(learner, neurons[rows], min_probability),

@@ -14,7 +14,7 @@ from numba import njit
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from neurotrail.graph.constants import KNEE, USUAL_SIGHTINGS
+from neurotrail.graph.constants import KNEE, MOST_SURPRISE, USUAL_SIGHTINGS
 from neurotrail.graph.probabilistic.evidence import Evidence, student_constant
 from neurotrail.graph.probabilistic.turnover import Prior
 from neurotrail.model import Floats, Ints
@@ -47,7 +47,9 @@ class Likelihood(NamedTuple):
     extent: Floats
     recordings: Ints
     times: Floats
+    # Numba would compile these constants in, and not notice a change to their module.
     usual_sightings: float
+    most_surprise: float
     known_tracks: Ints  # a hash table of the stretches of track that have been scored
     known_scores: Floats
 
@@ -77,6 +79,7 @@ def likelihood(evidence: Sequence[Evidence], recordings: Ints, times: Floats) ->
         recordings=recordings,
         times=times,
         usual_sightings=USUAL_SIGHTINGS,
+        most_surprise=MOST_SURPRISE,
         known_tracks=np.zeros(SCORES_KEPT_PER_UNIT * len(recordings), np.int64),
         known_scores=np.zeros(SCORES_KEPT_PER_UNIT * len(recordings)),
     )
@@ -281,7 +284,7 @@ def _score(members: Ints, count: int, model: Likelihood, state: Floats) -> float
             # Some neurons change more than others, as their tracks so far show.
             scale = (model.usual_sightings + state[2, kind]) / (model.usual_sightings + index - 1)
             scale = max(scale, 1.0)
-            state[2, kind] += min(distance / (stop - start), 4 * scale)
+            state[2, kind] += min(distance / (stop - start), model.most_surprise * scale)
             volume *= scale ** (stop - start)
             falloff = (tail + stop - start) * np.log(1 + distance / (scale * tail))
             ratio = blocks[kind, 2] - (np.log(volume) + falloff) / 2 - model.stranger[unit, kind]

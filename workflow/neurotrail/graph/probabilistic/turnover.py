@@ -13,8 +13,10 @@ from numpy.random import Generator
 from neurotrail.graph.constants import (
     DETECTION,
     INTERVAL_SPREAD,
+    LEAST_NEW_SHARE,
     LOSS_POWER,
     LOSS_RATE,
+    MOST_DETECTION,
     NEWCOMER_UNITS,
     PRIOR_SITES,
     PRIOR_UNITS,
@@ -126,7 +128,7 @@ class Turnover:
 
     def _ends_and_starts(self, newcomers: Floats | None) -> tuple[Floats, Floats]:
         fates, neurons = self._expect(np.zeros(self._shape), np.zeros((0, 3), int)), self._neurons
-        share = np.maximum(neurons - fates.returning, 0.03 * neurons + 0.1) / self._sizes
+        share = np.maximum(neurons - fates.returning, LEAST_NEW_SHARE * neurons + 0.1) / self._sizes
         if newcomers is not None:
             share = (newcomers + NEWCOMER_UNITS * share) / (self._counts + NEWCOMER_UNITS)
         return fates.lost, share * self._sizes
@@ -139,7 +141,7 @@ class Turnover:
         pooled = ((found + PRIOR_UNITS * self._assumed) / (chances + PRIOR_UNITS))[octaves]
         arrivals = np.bincount(returns[:, 2], minlength=len(waiting))
         favour = (arrivals + PRIOR_UNITS) / ((pooled * waiting).sum(axis=0) + PRIOR_UNITS)
-        self._hazards = np.minimum(pooled * favour, 0.98) * self._later
+        self._hazards = np.minimum(pooled * favour, MOST_DETECTION) * self._later
 
     def _learn_survival(self, survived: Floats, died: Floats, rng: Generator) -> None:
         def log_likelihood(changes: Floats) -> Floats:
@@ -154,7 +156,7 @@ class Turnover:
         self._overall += STEPS[drawn(log_likelihood(STEPS).sum(axis=(0, 1)) + prior)]
         prior = -0.5 * ((POWERS - LOSS_POWER[0]) / LOSS_POWER[1]) ** 2
         fits = log_likelihood(np.outer(self._log_steps, POWERS - self._power)).sum(axis=(0, 1))
-        self._power = POWERS[drawn(fits + prior)]
+        self._power = float(POWERS[drawn(fits + prior)])
         fits = log_likelihood(EFFECTS - self._of_interval[:, None]).sum(axis=0)
         self._of_interval = EFFECTS[drawn(fits + np.log(_heavy_tailed(INTERVAL_SPREAD)))]
         if len(survived) > 1:
