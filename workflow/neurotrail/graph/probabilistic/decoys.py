@@ -2,7 +2,7 @@
 
 Every neuron is copied to a distant electrode, and the copies are tracked together with the real
 units. A track then meets as many copied strangers as real ones, so it is wrongly joined to either
-about as often (the target-decoy method of Elias and Gygi, doi:10.1038/nmeth1019).
+about as often (the target-decoy method of Elias and Gygi 2007).
 """
 
 from dataclasses import replace
