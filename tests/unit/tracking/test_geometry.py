@@ -50,6 +50,7 @@ def with_true_map(wires):
         (4, {"positions_um": numbered}),
         (4, {"positions_um": nowhere}),
         (4, {"positions_um": in_a_line, "shanks": unnamed}),
+        (4, {"positions_um": lambda probe: 0 * probe.positions_um, "shanks": unnamed}),
         (1, {"positions_um": numbered, "shanks": unnamed}),
         (1, {"positions_um": nowhere, "shanks": unnamed}),
     ],

@@ -82,7 +82,8 @@ def _trust(subject: Subject) -> str:
         for other, figure in figures.items():
             if other != source and figure is not None:
                 text += f" By {SOURCES[other]}, it is {percent(figure)}."
-        if (distinct := summary["precision_if_not_oversplit"]) < figures["model"] - DISAGREEMENT:
+        distinct = summary["precision_if_not_oversplit"]
+        if distinct is not None and distinct < figures["model"] - DISAGREEMENT:
             text += f" If look-alike neighbours are different cells, it is {percent(distinct)}."
     if merged := int((neurons["n_units"] > neurons["n_recordings"]).sum()):
         text += (

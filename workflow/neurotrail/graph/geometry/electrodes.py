@@ -124,8 +124,10 @@ class Electrodes:
         sizes = np.bincount(self.groups)[np.unique(self.groups[self.peaks])]
         if sizes.max() == 1:
             return "Each was taken to see neurons of its own, so a neuron never changes electrode."
+        if len(sizes) == 1:
+            return f"All {sizes[0]} were laid out by the spikes that they share."
         return (
-            f"They were taken for {len(sizes)} separate group{'s' * (len(sizes) > 1)} of up to "
+            f"They were taken for {len(sizes)} separate groups of up to "
             f"{sizes.max()} electrodes, each laid out by the spikes that its electrodes share."
         )
 

@@ -1,6 +1,7 @@
 """Positions for electrodes whose files give none, or mere numbers such as 1, 2, 3."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ REMEDY = "If you know the true positions, name a probe in the sheet's probe colu
 
 def with_usable_positions(sightings: Sightings) -> tuple[Sightings, str]:
     """Return the units with positions fit for matching, and what was assumed to get those."""
-    descriptions = sightings.descriptions
+    descriptions = list(map(_without_placeholders, sightings.descriptions))
     located = [d for d in descriptions if d.matchable.any() or d.neighbourhoods.any()]
     real = [d for d in located if not _is_numbered(d) and d.matchable.any()]
     if len(real) < len(located):  # one electrode proves nothing either way
@@ -39,6 +40,17 @@ def with_usable_positions(sightings: Sightings) -> tuple[Sightings, str]:
     note = f"The electrodes {cause}. {electrodes.assumption} {REMEDY}"
     warn(note)
     return Sightings([placed.get(d, d) for d in descriptions]), note
+
+
+def _without_placeholders(description: Description) -> Description:
+    """Forget positions that put a spike's electrodes all on one point, such as zeros."""
+    places = description.footprints_um[description.matchable]
+    if places.shape[1] < 2 or not places.size or not knows_channels(description):
+        return description
+    if np.mean((places[:, 0] == places[:, 1]).all(axis=1)) < 0.5:
+        return description
+    nowhere = {name: getattr(description, name) + np.nan for name in ("peak_um", "footprints_um")}
+    return replace(description, **nowhere)
 
 
 def _is_numbered(description: Description) -> bool:

@@ -34,8 +34,10 @@ def judge(learner: Learner, consensus: Consensus, identities: Identities) -> dic
     if len(learner.times) > 1:
         cautions = [*_disagreements(estimate or 0, dissent, quality), *_of_footing(learner)]
     share = len(np.unique(consensus.oversplit)) / len(learner.features)
-    if estimate is not None and max(share, quality["neighbours"]["share_merged"]) > MUCH_OVERSPLIT:
-        cautions.append(_of_neighbours(share, estimate, **quality["neighbours"]))
+    neighbours = quality["neighbours"]
+    has_matches = estimate and neighbours["precision_if_distinct"] is not None
+    if has_matches and max(share, neighbours["share_merged"]) > MUCH_OVERSPLIT:
+        cautions.append(_of_neighbours(share, estimate or 0, **neighbours))
     for caution in cautions:
         warn(caution)
     return {"caution": " ".join(cautions), "dissent": dissent}
