@@ -102,9 +102,9 @@ LEAST_CHANGE = 0.003
 FINE_UM = 1.0
 # Learned: the degrees of freedom of Student's t among which shapes and firing choose.
 TAILS = (3.0, 4.0, 6.0, 9.0, 14.0, 25.0)
-# Chosen on organoid: the same for positions, and the least share of their change that lasts when
-# only peak electrodes are known.
-POSITION_TAIL = 4.0
+# Chosen on outside, confirmed on chronic: the same for positions, whose fits now and then jump.
+POSITION_TAIL = 2.5
+# Chosen on organoid: the least share of their change that lasts, if only peak electrodes are known.
 HOP_SHARE = 0.3
 # Chosen on own, confirmed on chronic: an axis is kept if one neuron accounts for less than this
 # share of its variance, within these counts.
