@@ -126,8 +126,8 @@ def test_copied_lines_read_back_as_the_units_that_were_picked(tab, report, tmp_p
     [
         ([[0]], {}, "One recording"),
         ([[], []], {}, "No recording has a unit"),
-        ([[0, 1], [], [], [], [2]], {"shapes": False}, "None was seen often"),
-        ([[0], [0]], {"spikes": False}, "None was seen often"),
+        ([[0, 1], [], [], [], [2]], {"shapes": False}, "No neuron was seen often"),
+        ([[0], [0]], {"spikes": False}, "No neuron was seen often"),
     ],
 )
 def test_thin_data_still_gets_every_page(tab, tmp_path, seen, options, finding):
