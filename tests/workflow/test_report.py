@@ -44,7 +44,7 @@ def test_the_report_of_a_real_run_leads_from_its_findings_to_a_neuron(study, tab
     tab.goto((study.path / "results/report/index.html").as_uri())
     text = tab.inner_text("body")
     assert tab.inner_text("h1") == "My <b> study"
-    assert "12 units in 3 recordings on 3 days were grouped into 4 neurons" in text
+    assert "4 neurons can be followed through 3 recordings on 3 days" in text
     assert "no sampling rate" in tab.inner_text(".warnings")  # from the first job of all
     assert "It is listed under skip." in text
     assert "Simulated" not in text
