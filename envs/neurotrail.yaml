@@ -22,4 +22,5 @@ dependencies:
   - threadpoolctl >=3.5
   - pip
   - pip:
+      - probeinterface >=0.3
       - pycpd >=2.0
