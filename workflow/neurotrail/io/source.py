@@ -21,6 +21,10 @@ class Source:
         options: The settings of this format.
         fit: Completes the format's electrodes, row for row, with positions, dead channels and
             the graph. A reader calls it before it looks for peaks.
+        segment: The one segment to read, from 0, of a sorting that has several.
+        start_s: Where the recording starts within a longer sort. A reader returns all spikes, in
+            the sort's own time, but averages raw waveforms only from here on.
+        stop_s: Where it ends, likewise.
     """
 
     path: Path
@@ -28,6 +32,9 @@ class Source:
     raw: Path | None = None
     options: dict[str, Any] = field(default_factory=dict)
     fit: Callable[[Probe], Probe] = field(default=lambda probe: probe, compare=False, repr=False)
+    segment: int | None = None
+    start_s: float | None = None
+    stop_s: float | None = None
 
     def agreed_rate_hz(self, own_hz: float | None, stated_in: Path) -> float | None:
         """Return the sheet's rate, which may refine the file's but not contradict it."""
