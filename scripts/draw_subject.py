@@ -24,6 +24,8 @@ with job(snakemake):
         neurons=files.neurons,
         edges=files.edges,
         summary=files.summary,
+        tuning=files.tuning,
+        psth=files.psth,
     )
     days = day_panels(subject, files.day_summaries, files.rates)
     write_panels(chain([tracking_panel(subject)], days), snakemake.output.panels)

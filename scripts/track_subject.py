@@ -27,4 +27,4 @@ with job(snakemake) as log:
     write_table(identities.drift or dict.fromkeys(DRIFT_COLUMNS, ()), output.drift)
     write_json(identities.quality, output.quality)
     write_graphml(units, identities.edges, identities.weights, output.graph)
-    write_json({"method": settings["method"]} | summary, output.summary)
+    write_json({"method": identities.method or settings["method"]} | summary, output.summary)

@@ -10,13 +10,30 @@ plan.add(
     ),
     panels=expand("results/panels/recording/{recording}/features", recording=protocols.requests),
 )
-if not protocols.sectioned:
-    plan.leave_out("features", "No recording has a visual stimulus.")
+plan.add(
+    "features",
+    expand(
+        ["results/recordings/{recording}/responses.tsv", "results/archives/{recording}.h5"],
+        recording=protocols.events,
+    ),
+    panels=expand("results/panels/recording/{recording}/responses", recording=protocols.events),
+)
+if not protocols.staged:
+    plan.leave_out("features", "No recording has a visual stimulus, or events.")
 plan.leave_out(
     "features",
     "The sheet gives no playlist, or there are no sorted units.",
     [recording for recording in protocols.sectioned if recording not in protocols.requests],
 )
+
+
+def with_events(name):
+    """An input function for the file `name` of each of a subject's recordings that has events."""
+    return lambda wildcards: [
+        f"results/recordings/{recording}/{name}"
+        for recording in study.recordings_of(wildcards.subject)
+        if recording in protocols.events and plan.wants("features")
+    ]
 
 
 rule extract_features:
@@ -63,6 +80,51 @@ rule draw_features:
         "../../scripts/draw_features.py"
 
 
+rule measure_responses:
+    """Cut the spikes into the trials of a table of events, and test each unit's response."""
+    input:
+        ingested=ingested,
+        events=lambda wildcards: protocols.events[wildcards.recording],
+    output:
+        stage="results/recordings/{recording}/responses.h5",
+        responses="results/recordings/{recording}/responses.tsv",
+        tuning="results/recordings/{recording}/tuning.tsv",
+        psth="results/recordings/{recording}/psth.tsv",
+        trials="results/recordings/{recording}/event_trials.tsv",
+    log:
+        "results/logs/measure_responses/{recording}.log",
+    conda:
+        "../../envs/neurotrail.yaml"
+    resources:
+        mem_mb=scaled(1000, per_input_mb=10),
+        runtime=scaled(15, per_input_mb=0.05),
+    params:
+        settings=settings["stimuli"]["events"],
+        code=fingerprint("measure_responses"),
+    script:
+        "../../scripts/measure_responses.py"
+
+
+rule draw_responses:
+    """Show each unit's raster, histogram and tuning curve."""
+    input:
+        **rules.measure_responses.output,
+        ingested=ingested,
+    output:
+        panel=directory("results/panels/recording/{recording}/responses"),
+    log:
+        "results/logs/draw_responses/{recording}.log",
+    conda:
+        "../../envs/neurotrail.yaml"
+    resources:
+        mem_mb=scaled(1000, per_input_mb=10),
+        runtime=scaled(10, per_input_mb=0.05),
+    params:
+        code=fingerprint("draw_responses"),
+    script:
+        "../../scripts/draw_responses.py"
+
+
 rule assemble_archive:
     """Join the stages of a recording with a stimulus."""
     input:
@@ -81,7 +143,7 @@ rule assemble_archive:
     log:
         "results/logs/assemble_archive/{recording}.log",
     wildcard_constraints:
-        recording="|".join(map(re.escape, protocols.sectioned)) or "(?!)",
+        recording="|".join(map(re.escape, protocols.staged)) or "(?!)",
     conda:
         "../../envs/neurotrail.yaml"
     resources:
@@ -97,6 +159,6 @@ ruleorder: assemble_archive > ingest_recording
 
 
 rule features:
-    """The table of features and the archive of each recording with a stimulus."""
+    """The tables of features and responses, and the archive of each recording with a stimulus."""
     input:
         files=lambda _: plan.files("features"),

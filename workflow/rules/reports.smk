@@ -15,6 +15,8 @@ rule draw_subject:
         edges="results/subjects/{subject}/edges.tsv",
         summary="results/subjects/{subject}/summary.json",
         timelines=["results/subjects/{subject}/timeline.tsv"] if plan.wants("timeline") else [],
+        tuning=with_events("tuning.tsv"),
+        psth=with_events("psth.tsv"),
         descriptions=of_each_day("descriptions.h5"),
         measures=of_each_day("units.tsv"),
         rates=of_each_day("population_rate.tsv"),

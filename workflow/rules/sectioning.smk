@@ -3,7 +3,7 @@
 from neurotrail.pipeline.stimuli import Protocols
 
 protocols = Protocols(study)
-study.staged.update(protocols.sectioned)
+study.staged.update(protocols.staged)
 plan.add(
     "sections",
     expand(
@@ -17,7 +17,7 @@ plan.add(
     panels=expand("results/panels/recording/{recording}/sections", recording=protocols.sectioned),
 )
 if not protocols.sectioned:
-    plan.leave_out("sections", "No recording has the light and sync signals of a .cmcr file.")
+    plan.leave_out("sections", "No recording has frames, or the light and sync signals of a .cmcr file.")
 
 
 rule section_recording:

@@ -36,7 +36,29 @@ properties:
     description: Sites of the probe to ignore in this recording, written in the same way.
     type: string
   raw:
-    description: The .cmcr file of a .cmtr, if it does not lie beside it.
+    description: >-
+      The binary file of raw data, from which waveforms are averaged; or the .cmcr file of a .cmtr,
+      if it does not lie beside it.
+    type: string
+  start_s:
+    description: Where the recording starts within a longer sort, in s; at 0 if empty.
+    type: number
+  stop_s:
+    description: Where it ends, in s; with the sort if empty.
+    type: number
+  segment:
+    description: The recording's segment, from 0, in a SpikeInterface sorting that has several.
+    type: integer
+  table_clock:
+    description: >-
+      For a part of a sort, whether its `position`, `trials`, `events` and `frames` count time from
+      the start of the `sort` or of the `recording`. If empty, the times must show which.
+    enum: [sort, recording]
+  events:
+    description: A table with `stimulus`, `start_s` and optionally `stop_s` and `condition`.
+    type: string
+  frames:
+    description: A table with the `time_s` of each frame of the display.
     type: string
   playlist:
     description: The name of the playlist of movies that was shown.

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from neurotrail.graph import habits
 from neurotrail.model import Bools, Floats, Ints, Probe, Recording, Unit
 from neurotrail.model.description import INTERVAL_EDGES_S, Description
+from neurotrail.model.part import Part
 
 # Below this share of the peak, an electrode says more about noise than about position.
 CENTER_FLOOR = 0.4
@@ -44,6 +45,7 @@ def describe(recording: Recording) -> Description:
         waveform_tails=_stack([unit.attributes.get("waveform_tail") for unit in units], (0,)),
         neighbourhoods=_neighbourhoods(units, probe),
         channels=np.nan_to_num(_stack(channels, (0,)), nan=-1).astype(np.int64),
+        sort=part.sort if (part := Part.of(recording)) else "",
         **_firing_fields(recording, _apart_by_shank(units, centers_um, channels)),
     )
 

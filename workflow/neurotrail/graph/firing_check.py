@@ -26,6 +26,12 @@ def check_firing(sightings: Sightings, neurons: Ints) -> dict[str, Any]:
     """
     earlier, later = successive_pairs(neurons).T
     neighbour = sightings.closest[later, 0]
+    # Without positions, the next unit of the recording stands in.
+    following = np.minimum(later + 1, len(sightings) - 1)
+    has_next = (following > later) & (
+        sightings.recordings[following] == sightings.recordings[later]
+    )
+    neighbour = np.where((neighbour < 0) & has_next, following, neighbour)
     active = sightings.of_units("n_spikes") >= LEAST_SPIKES
     usable = (neighbour >= 0) & (sightings.recordings[earlier] != sightings.recordings[later])
     usable &= active[earlier] & active[later] & active[neighbour]

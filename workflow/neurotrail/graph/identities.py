@@ -26,6 +26,7 @@ class Identities:
         unit_columns: Further (n,) columns for the table of units.
         drift: The `DRIFT_COLUMNS`; empty if the method estimates none.
         quality: What the method can say of its own footing, for JSON.
+        method: The method that was used, if it may be another than the settings name.
     """
 
     neurons: Ints
@@ -37,6 +38,7 @@ class Identities:
     unit_columns: dict[str, Any] = field(default_factory=dict)
     drift: dict[str, Any] = field(default_factory=dict)
     quality: dict[str, Any] = field(default_factory=dict)
+    method: str = ""
 
 
 def by_first_appearance(labels: Ints) -> Ints:

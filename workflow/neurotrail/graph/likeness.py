@@ -11,6 +11,7 @@ from neurotrail.graph.timeline import KEY
 from neurotrail.model import Bools, Floats, Ints
 
 FEWEST_BINS = 5
+FEWEST_CONDITIONS = 3
 MAPS_AT_ONCE = 1000
 
 
@@ -74,6 +75,40 @@ def place_likeness(timeline: pd.DataFrame, maps: pd.DataFrame) -> Likeness:
         timeline: With `is_place_cell`.
         maps: Rates with a row per recording and unit, and a column per bin of one grid.
     """
+    is_place_cell = timeline["is_place_cell"].eq(True).to_numpy()
+    return _map_likeness("place_field", timeline, maps, is_place_cell, FEWEST_BINS)
+
+
+def tuning_likenesses(
+    timeline: pd.DataFrame, responses: pd.DataFrame, tuning: pd.DataFrame
+) -> list[Likeness]:
+    """Compare a tuned unit's curves and preferences with later ones, over the same conditions."""
+    keys = pd.MultiIndex.from_frame(timeline[KEY])
+    preferred = responses.assign(code=pd.factorize(responses["preferred_condition"])[0])
+    # By stimulus: the condition, -1 for none, and NaN where tuning was not tested.
+    preferred["code"] = preferred["code"].where(preferred["tuned"].notna())
+    codes = preferred.pivot(index=KEY, columns="stimulus", values="code").reindex(keys).to_numpy()
+    is_tuned, is_tested = (codes >= 0).any(axis=1), ~np.isnan(codes).all(axis=1)
+
+    def kept(earlier: Ints, later: Ints) -> Floats:
+        possible = (codes[earlier] >= 0) & ~np.isnan(codes[later])
+        same = np.sum(possible & (codes[earlier] == codes[later]), axis=1)
+        return same / np.where(possible.any(axis=1), possible.sum(axis=1), np.nan)
+
+    # That one stimulus drives a unit more than another is not tuning.
+    means_hz = tuning.groupby([*KEY, "stimulus"])["rate_hz"].transform("mean")
+    curves = tuning.assign(rate_hz=tuning["rate_hz"] - means_hz).pivot(
+        index=KEY, columns=["stimulus", "condition"], values="rate_hz"
+    )
+    return [
+        _map_likeness("tuning", timeline, curves, is_tuned, FEWEST_CONDITIONS),
+        Likeness("preferred_condition", is_tuned, is_tested, kept),
+    ]
+
+
+def _map_likeness(
+    name: str, timeline: pd.DataFrame, maps: pd.DataFrame, has_peak: Bools, fewest: int
+) -> Likeness:
     rows = maps.index.get_indexer(pd.MultiIndex.from_frame(timeline[KEY]))
     rates_hz = maps.to_numpy(float)
 
@@ -81,13 +116,12 @@ def place_likeness(timeline: pd.DataFrame, maps: pd.DataFrame) -> Likeness:
         parts = np.array_split(
             rows[np.array([earlier, later])], len(later) // MAPS_AT_ONCE + 1, axis=1
         )
-        return np.concatenate([_correlations(rates_hz[a], rates_hz[b]) for a, b in parts])
+        return np.concatenate([_correlations(rates_hz[a], rates_hz[b], fewest) for a, b in parts])
 
-    is_place_cell = timeline["is_place_cell"].eq(True).to_numpy()
-    return Likeness("place_field", (rows >= 0) & is_place_cell, rows >= 0, compare)
+    return Likeness(name, (rows >= 0) & has_peak, rows >= 0, compare)
 
 
-def _correlations(first: Floats, second: Floats) -> Floats:
+def _correlations(first: Floats, second: Floats, fewest: int) -> Floats:
     """Return Pearson's r of each row; 0 for a flat map, since a field that is gone did not last."""
     both = np.isfinite(first + second)
     n_bins = both.sum(axis=1)
@@ -97,7 +131,7 @@ def _correlations(first: Floats, second: Floats) -> Floats:
     )
     scale = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1)
     r = (first * second).sum(axis=1) / np.where(scale > 1e-9, scale, np.inf)
-    return np.where(n_bins >= FEWEST_BINS, r, np.nan)
+    return np.where(n_bins >= fewest, r, np.nan)
 
 
 def partner_likeness(

@@ -62,7 +62,15 @@ def neuron_table(sightings: Sightings, identities: Identities) -> Columns:
         "first_recording": [names[own[0]] for own in members],
         "last_recording": [names[own[-1]] for own in members],
         "name": neuron_names(sightings, identities),
-    }
+    } | _changes(identities, members)
+
+
+def _changes(identities: Identities, members: list[Ints]) -> Columns:
+    """Tell whether any of a neuron's units changes cell, if the method checks that."""
+    if (changed := identities.unit_columns.get("changed_cell")) is None:
+        return {}
+    checked = ([flag for flag in changed[own] if flag is not None] for own in members)
+    return {"changed_cell": [any(flags) if flags else None for flags in checked]}
 
 
 def edge_table(sightings: Sightings, identities: Identities) -> Columns:
@@ -98,6 +106,7 @@ def summarise(sightings: Sightings, identities: Identities) -> dict[str, Any]:
         "n_neurons": len(identities.trackable),
         "n_edges": len(identities.edges),
         **_precisions(identities),
+        **identities.quality.get("sorter_ids", {}),
         "days": {
             day: _day_totals(identities, neurons[days == day], (days[first_seen] == day).sum())
             | {"n_matched": matched[np.unique(neurons[days == day])].sum()}

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neurotrail.model import Floats
+from neurotrail.graph.sightings import Sightings
+from neurotrail.model import Bools, Floats, Ints
 from neurotrail.model.description import Description
 
 
@@ -36,6 +37,12 @@ def common_waveforms(descriptions: Sequence[Description], *, footprints: bool = 
     for index in shaped:
         common[starts[index] : starts[index + 1], :, : blocks[index].shape[2]] = blocks[index]
     return common
+
+
+def same_shapes(sightings: Sightings, pairs: Ints) -> Bools:
+    """Tell which (m, 2) pairs have one waveform but for its size, as no two measurements do."""
+    shapes = unit_length(common_waveforms(sightings.descriptions).sum(axis=2))
+    return np.einsum("ms,ms->m", *shapes[pairs.T]) > 1 - 1e-10
 
 
 def unit_length(vectors: Floats) -> Floats:

@@ -1,12 +1,21 @@
 """Join every measure of every recording to the identity of its neuron."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
 KEY = ["recording", "unit"]
 IDENTITY = ["neuron", *KEY, "day", "timestamp", "elapsed_h", "trackable", "probability"]
 CORRECTED = ["x_corrected_um", "y_corrected_um"]  # from a method that estimates drift
+CHANGES = ["waveform_change", "changed_cell"]  # from the sorter's ids
+RESPONSE_COLUMNS = [
+    "responsive",
+    "tuned",
+    "preferred_condition",
+    "baseline_hz",
+    "rate_hz",
+    "peak_latency_ms",
+]
 PLACE_COLUMNS = {
     "is_place_cell": "is_place_cell",
     "direction": "place_direction",
@@ -30,7 +39,8 @@ def join_timeline(units: pd.DataFrame, measures: Iterable[pd.DataFrame]) -> pd.D
         measures: Tables with at most one row per recording and unit. Of a column that several
             have, the first is used.
     """
-    table = units.reindex(columns=[*IDENTITY, *CORRECTED, "name"]).assign(
+    changes = [name for name in CHANGES if name in units]
+    table = units.reindex(columns=[*IDENTITY, *CORRECTED, "name", *changes]).assign(
         order=pd.factorize(units["recording"])[0]
     )
     for more in measures:
@@ -44,6 +54,19 @@ def join_timeline(units: pd.DataFrame, measures: Iterable[pd.DataFrame]) -> pd.D
     sightings = zip(table["neuron"], table["recording"], strict=True)
     table.insert(len(IDENTITY), "other_units", [others.get(key) for key in sightings])
     return table.reset_index(drop=True)
+
+
+def response_measures(responses: pd.DataFrame, taken: Collection[str] = ()) -> pd.DataFrame:
+    """Give each stimulus its own columns, such as `gratings.responsive`.
+
+    A stimulus whose name is `taken` by a feature gets the ending ``_events``.
+    """
+    table = responses[KEY].drop_duplicates()
+    for stimulus, own in responses.groupby("stimulus", sort=False):
+        prefix = f"{stimulus}_events" if stimulus in taken else stimulus
+        names = {column: f"{prefix}.{column}" for column in RESPONSE_COLUMNS}
+        table = table.merge(own[[*KEY, *names]].rename(columns=names), on=KEY, how="left")
+    return table
 
 
 def place_measures(cells: pd.DataFrame) -> pd.DataFrame:

@@ -37,6 +37,7 @@ class Description:
         refractoriness: (n, 4) the log likelihood ratio that each of those is the same cell,
             judged by whether the two trains keep one refractory period.
         channels: (n, electrodes) the channel of each column, or -1; None if it was not stored.
+        sort: A name that the parts of one sort share; empty for a recording sorted on its own.
     """
 
     recording: str
@@ -61,6 +62,7 @@ class Description:
     closest: Ints
     refractoriness: Floats
     channels: Ints | None = None
+    sort: str = ""
 
     def __len__(self) -> int:
         return len(self.units)

@@ -11,8 +11,10 @@ from neurotrail.graph.timeline import (
     assembly_measures,
     join_timeline,
     place_measures,
+    response_measures,
     room_measures,
 )
+from neurotrail.io.events import NAME_COLUMNS
 from neurotrail.io.result_sets import read_by_recording, read_stacked
 from neurotrail.io.results import read_results
 from neurotrail.population.alignment import aligned_maps
@@ -29,13 +31,15 @@ def subject_history(units_path: str, files: Files) -> tuple[pd.DataFrame, pd.Dat
     """
     units = read_results(units_path)
     tables = {
-        name: read_stacked(paths, text=["preferred_room"])
+        name: read_stacked(paths, text=["preferred_room", *NAME_COLUMNS])
         for name, paths in files.items()
         if paths and name != "rate_maps"
     }
     searched = {Path(path).parent.name for path in files["assemblies"]}
     timeline = join_timeline(units, _measures(tables, searched))
     likenesses = list(likeness.column_likenesses(timeline))
+    if "responses" in tables and len(tables["tuning"]):
+        likenesses += likeness.tuning_likenesses(timeline, tables["responses"], tables["tuning"])
     if "connections" in tables:
         links = likeness.connection_links(tables["connections"], units)
         tested = timeline["n_outgoing"].notna()
@@ -53,7 +57,12 @@ def subject_history(units_path: str, files: Files) -> tuple[pd.DataFrame, pd.Dat
 def _measures(tables: Mapping[str, pd.DataFrame], searched: set[str]) -> Iterator[pd.DataFrame]:
     """Yield tables with a row per unit, in the order of the timeline's columns."""
     units = tables["measures"]
-    yield from (tables[name] for name in ("measures", "features", "roles") if name in tables)
+    yield from (tables[name] for name in ("measures", "features") if name in tables)
+    if "responses" in tables:
+        features = {str(column).split(".")[0] for column in tables.get("features", ())}
+        yield response_measures(tables["responses"], features)
+    if "roles" in tables:
+        yield tables["roles"]
     if "place_cells" in tables:
         yield place_measures(tables["place_cells"])
         yield room_measures(tables["room_cells"])

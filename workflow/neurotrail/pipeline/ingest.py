@@ -7,12 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from neurotrail.io.formats import reader
+from neurotrail.io.frame_times import read_frame_times
 from neurotrail.io.probe.table import read_probe_table
 from neurotrail.io.source import Source
-from neurotrail.model import Recording, warn
+from neurotrail.model import InputError, Recording, warn
+from neurotrail.model.part import Part
+from neurotrail.model.stimulus import Stimulation
+from neurotrail.pipeline.cutting import cut, find_part
 from neurotrail.pipeline.electrodes import Fitter
+from neurotrail.stimulus.frames import frames_at
 
 UNLABELLED = "unsorted"
+# Frames and trials are counted in samples. Spike times that come without a rate get this clock.
+MICROSECONDS_HZ = 1e6
 
 
 def load(
@@ -31,9 +38,13 @@ def load(
     """
     raw = row["raw"] and Path(row["raw"])
     fitter = Fitter.of(row, read_probe_table(electrodes[0]) if electrodes else None, max_edge_um)
-    source = Source(Path(row["path"]), row["sample_rate_hz"], raw, row["options"], fitter)
-    recording = named(fitter.finish(reader(row["format"]).read(source)), row)
-    return _keep_labelled(recording, keep_labels)
+    span = {name: row.get(name) for name in ("segment", "start_s", "stop_s")}
+    source = Source(Path(row["path"]), row["sample_rate_hz"], raw, row["options"], fitter, **span)
+    whole = named(fitter.finish(reader(row["format"]).read(source)), row)
+    whole = _with_clock(whole) if "frames" in row else whole
+    part = find_part(whole, row)
+    whole = _with_frames(whole, row["frames"], part) if "frames" in row else whole
+    return _keep_labelled(cut(whole, part), keep_labels)
 
 
 def named(recording: Recording, row: Mapping[str, Any]) -> Recording:
@@ -41,6 +52,28 @@ def named(recording: Recording, row: Mapping[str, Any]) -> Recording:
     timestamp = row["timestamp"] and datetime.fromisoformat(row["timestamp"])
     names = {name: row[name] for name in ("id", "subject", "day")}
     return replace(recording, **names, timestamp=timestamp)
+
+
+def _with_clock(recording: Recording) -> Recording:
+    if recording.sample_rate_hz is not None:
+        return recording
+    if any(unit.waveform is not None for unit in recording.units):
+        raise InputError(
+            f"Recording {recording.id} has frames and waveforms, but no sampling rate. Give it in "
+            "the sheet's sample_rate column."
+        )
+    return replace(recording, sample_rate_hz=MICROSECONDS_HZ)
+
+
+def _with_frames(whole: Recording, path: str, part: Part | None) -> Recording:
+    """Put a table's frames in the place of any that the recording has, and of all they led to."""
+    times_s = read_frame_times(path)
+    if part:
+        times_s = times_s + (part.start_s - part.origin_s(times_s, path))
+    old = whole.stimulation or Stimulation()
+    stimulation = Stimulation(old.light, old.sync, frames_at(times_s, whole, path))
+    metadata = whole.metadata | {"frames_from": path}
+    return replace(whole, stimulation=stimulation, features={}, metadata=metadata)
 
 
 def _keep_labelled(recording: Recording, labels: list[str] | None) -> Recording:

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,18 @@ from neurotrail.io.formats import READERS, detect_format, reader
 from neurotrail.io.source import Glance, Source
 from neurotrail.io.tables import Table
 from neurotrail.io.unit_table import list_recordings
-from neurotrail.model import InputError, warn
+from neurotrail.model import InputError
+from neurotrail.model.digest import digest
 from neurotrail.model.ids import natural_key
 from neurotrail.model.messages import about
 from neurotrail.pipeline.cache import cached
+from neurotrail.pipeline.joint_sorts import warn_of_shared_spikes, with_staggered_starts
 from neurotrail.pipeline.sheets import Locator, check_distinct, check_id, read_sheet
 
 UNDATED = "undated"
-PATH_COLUMNS = ("path", "raw", "position", "trials", "labels")
+PATH_COLUMNS = ("path", "raw", "position", "trials", "labels", "events", "frames")
+PART_COLUMNS = ("segment", "start_s", "stop_s")
+LONGEST_SORT_S = 10**10
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Entry:
         timestamp: From the sheet, else from the file.
         format: A name in `io.formats.READERS`.
         source: What its reader is given.
-        files: The files that its reader reads.
+        files: The files that are read to ingest it.
         has_spikes: Whether it has spike times.
         row: The `recording` cell of its row, which all recordings of a unit table share.
         where: The sheet and line, for messages.
@@ -59,9 +63,22 @@ class Entry:
     position: Path | None = None
     trials: Path | None = None
     labels: Path | None = None
+    events: Path | None = None
+    frames: Path | None = None
+    table_clock: str | None = None
+
+    @property
+    def is_part(self) -> bool:
+        """Whether the row cuts the recording out of a longer sort."""
+        return any(getattr(self.source, name) is not None for name in PART_COLUMNS)
 
     def for_ingest(self) -> dict[str, Any]:
         """Return what ingesting depends on, in the plain types whose change Snakemake notices."""
+        optional = {name: getattr(self.source, name) for name in PART_COLUMNS} | {
+            "sort": digest(str(self.source.path)) if self.is_part else None,
+            "table_clock": self.table_clock if self.is_part else None,
+            "frames": self.frames and str(self.frames),
+        }
         return {
             "id": self.id,
             "subject": self.subject,
@@ -74,7 +91,7 @@ class Entry:
             "options": self.source.options,
             "dead_channels": self.dead_channels or [],
             "dead_sites": self.dead_sites or [],
-        }
+        } | {name: value for name, value in optional.items() if value is not None}
 
 
 def read_recordings(
@@ -97,9 +114,9 @@ def read_recordings(
         entries += _inside_table(entry) if entry.format == "unit_table" else [entry]
     check_distinct([e.id for e in entries], lambda index: entries[index].where)
     check_distinct([e.subject for e in entries], lambda index: entries[index].where, repeats=True)
-    _warn_of_shared_paths(entries)
+    warn_of_shared_spikes(entries)
     subjects = defaultdict(list)
-    for entry in entries:
+    for entry in with_staggered_starts(entries):
         subjects[entry.subject].append(entry)
     return [e for name in sorted(subjects, key=natural_key) for e in _in_order(subjects[name])]
 
@@ -113,6 +130,7 @@ def _columns(table: Table, locate: Locator) -> dict[str, list[Any]]:
         "dead_channels": _channels,
         "dead_sites": lambda text, _: _names(text),
         "format": _format,
+        "table_clock": _clock,
     }
     columns: dict[str, list[Any]] = {
         name: [
@@ -128,7 +146,25 @@ def _columns(table: Table, locate: Locator) -> dict[str, list[Any]]:
         columns["sample_rate"] = _numbers(table, "sample_rate", 500, "a sampling rate in Hz")
     if "repeats" in table:
         columns["repeats"] = _numbers(table, "repeats", 1, "a number of passes", whole=True)
-    return columns
+    if "segment" in table:
+        columns["segment"] = _numbers(table, "segment", 0, "a segment's number", whole=True)
+    return columns | _spans(table)
+
+
+def _spans(table: Table) -> dict[str, list[float | None]]:
+    """Read start_s and stop_s, as far as the sheet has them."""
+    stop = "end_s" if "start_s" in table and "stop_s" not in table else "stop_s"
+    starts_s, stops_s = (
+        _numbers(table, name, 0, "a time in the sort") if name in table else [None] * len(table)
+        for name in ("start_s", stop)
+    )
+    for row, (start_s, stop_s) in enumerate(zip(starts_s, stops_s, strict=True)):
+        if stop_s is not None and stop_s <= (start_s or 0):
+            message = f"{stop_s:g} is not after start_s. Give the time of the end, not a duration."
+            raise table.error(row, stop, message)
+        if (start_s or 0) > LONGEST_SORT_S:
+            raise table.error(row, "start_s", f"{start_s:g} is centuries. Give it in seconds.")
+    return {"start_s": starts_s, "stop_s": stops_s}
 
 
 def _numbers(
@@ -174,6 +210,12 @@ def _format(text: str, where: str) -> str:
     return name
 
 
+def _clock(text: str, where: str) -> str:
+    if text.lower() not in ("sort", "recording"):
+        raise InputError(f"{where}: {text} is no clock. Write sort or recording, or nothing.")
+    return text.lower()
+
+
 def _entry(
     cells: dict[str, Any], where: str, locate: Locator, options: Mapping[str, dict[str, Any]]
 ) -> Entry:
@@ -181,25 +223,39 @@ def _entry(
     with about(where):
         format_name = cells.pop("format", None) or detect_format(path)
         rate_hz, raw = cells.pop("sample_rate", None), cells.pop("raw", None)
-        source = Source(path, rate_hz, raw, options.get(format_name, {}))
+        part = {column: cells.pop(column, None) for column in PART_COLUMNS}
+        source = Source(path, rate_hz, raw, options.get(format_name, {}), **part)
         if format_name == "unit_table" or path in locate.simulated:
             files, glance = [path], Glance(has_spikes=format_name != "unit_table")
             files += [raw] if raw else []
         else:
             files, glance = reader(format_name).files(source), reader(format_name).inspect(source)
-    timestamp = cells.pop("timestamp", None) or glance.timestamp
+    timed = part | {column: cells.get(column) for column in ("events", "frames")}
+    if not glance.has_spikes and (given := [c for c, cell in timed.items() if cell is not None]):
+        raise InputError(
+            f"{where}: {path} holds no spike times, which the column {given[0]} needs. Leave that "
+            "cell empty, or name the sorter's own output."
+        )
+    timestamp = cells.pop("timestamp", None) or _start_in_file(glance, source)
     return Entry(
         id=name,
         day=day or _date(timestamp),
         timestamp=timestamp,
         format=format_name,
         source=source,
-        files=files,
+        files=[*files, cells["frames"]] if cells.get("frames") else files,
         has_spikes=glance.has_spikes,
         row=name,
         where=where,
         **cells,
     )
+
+
+def _start_in_file(glance: Glance, source: Source) -> datetime | None:
+    """Return when a recording began by its file, which does not say that of later segments."""
+    if glance.timestamp is None or source.segment:
+        return None
+    return glance.timestamp + timedelta(seconds=source.start_s or 0)
 
 
 def _inside_table(entry: Entry) -> list[Entry]:
@@ -214,16 +270,6 @@ def _inside_table(entry: Entry) -> list[Entry]:
 
 def _date(timestamp: datetime | None) -> str:
     return UNDATED if timestamp is None else timestamp.date().isoformat()
-
-
-def _warn_of_shared_paths(entries: list[Entry]) -> None:
-    first: dict[Path, Entry] = {}
-    twins = [e for e in entries if first.setdefault(e.source.path, e).row != e.row]
-    if twins:
-        warn(
-            f"{twins[0].where}: {twins[0].id} has the same path as {first[twins[0].source.path].id}"
-            f" ({len(twins)} rows repeat a path). Copies of one recording match perfectly."
-        )
 
 
 def _in_order(entries: list[Entry]) -> list[Entry]:
@@ -245,4 +291,4 @@ def _in_order(entries: list[Entry]) -> list[Entry]:
             f"{local[0].where}: the timestamp of {local[0].id} has no time zone, but others of "
             f"{local[0].subject} have one. Give all of them a zone in the sheet, or none."
         )
-    return sorted(entries, key=lambda entry: (starts[entry.id], natural_key(entry.id)))
+    return sorted(entries, key=lambda e: (starts[e.id], e.source.segment or 0, natural_key(e.id)))

@@ -1,4 +1,4 @@
-"""The steps from a recording's analog channels to its trials, for the workflow and notebooks."""
+"""The steps from a recording's signals or frames to its trials, for the workflow and notebooks."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from neurotrail.model import Floats, InputError, Recording, warn
 from neurotrail.model.messages import about
 from neurotrail.model.stimulus import Frames, Section, Stimulation, Stimulus, Trials
 from neurotrail.stimulus.alignment import warn_of_misplaced_step
-from neurotrail.stimulus.frames import detect_frames, warn_of_faults
+from neurotrail.stimulus.frames import checked_frames, detect_frames, warn_of_faults
 from neurotrail.stimulus.light import analog_section
 from neurotrail.stimulus.playlist import Margins, playlist_sections
 from neurotrail.stimulus.trials import movie_trials, whole_section_trials
@@ -24,7 +24,7 @@ def section(recording: Recording, protocol: Mapping[str, Any], files: StimulusFi
     """Take every step from the analog channels to the trials.
 
     Args:
-        recording: With its analog channels, or with the sections of an earlier analysis.
+        recording: With its signals or its frames, or with the sections of an earlier analysis.
         protocol: `playlist`, the arguments of `with_playlist` or None; `analog`, those of
             `with_analog` by name; and `pad_margin_s`.
         files: The stimuli.
@@ -161,7 +161,10 @@ def _interval_table(
 
 
 def _detected(recording: Recording, *, repair: bool) -> Frames:
-    """Detect the frames; a rig with one channel has its pulses in that."""
+    """Take a table's frames, else detect them; a rig with one channel has its pulses in that."""
+    given = stimulation_of(recording)
+    if given.frames and ("frames_from" in recording.metadata or given.light is None):
+        return checked_frames(given.frames, repair=repair)
     (light, rate_hz), sync = light_of(recording), stimulation_of(recording).sync
     with about(_raw_file(recording)):
         return detect_frames(light if sync is None else sync, rate_hz, repair=repair)

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from neurotrail.io.tables import Table, read_table
-from neurotrail.model import InputError
+from neurotrail.model import InputError, warn
 from neurotrail.pipeline.schemas import closest, load_schema
 
 DEMO = Path("resources/demo")
 MAX_ID_BYTES = 150
 SAFE_ID = re.compile(r"\w([\w .+()-]*[\w+()-])?")
+# Older sheets may have columns of their own that resemble these, and must stay valid.
+LATER_COLUMNS = ("start_s", "stop_s", "segment", "events", "frames", "table_clock")
 
 
 @dataclass
@@ -56,10 +58,13 @@ def read_sheet(path: Path, schema_name: str) -> Table:
     absent = [name for name in known if name not in table]
     for name in table.columns:
         if name not in known and (guess := closest(name, absent, cutoff=0.85)):
-            raise InputError(
+            message = (
                 f"{path}: the column {name} looks like a misspelling of {guess}. Rename it to "
                 f"{guess}, or to something unlike it if it is a column of your own."
             )
+            if guess not in LATER_COLUMNS:
+                raise InputError(message)
+            warn(f"{message} As it stands, it is ignored.")
     if not len(table):
         raise InputError(f"{path} has a header but no rows. Add a row for each item.")
     for name in schema["required"]:

@@ -6,28 +6,33 @@ from typing import Any
 
 from neurotrail.features.registry import Request
 from neurotrail.io.archive import has_stimulus
+from neurotrail.io.events import read_events
 from neurotrail.io.flows import read_flow
+from neurotrail.io.frame_times import check_frame_times
 from neurotrail.io.playlists import Playlists
 from neurotrail.io.stimuli import StimulusFiles
-from neurotrail.model import InputError
+from neurotrail.model import InputError, warn
 from neurotrail.model.digest import digest
-from neurotrail.model.messages import about
+from neurotrail.model.messages import about, listed
 from neurotrail.pipeline.features import flow_request
 from neurotrail.pipeline.recordings import Entry
 from neurotrail.pipeline.standard import flow_folders, stimulus_files
 from neurotrail.pipeline.study import Study
 from neurotrail.stimulus.playlist import Margins
 
-MARGINS = ("pad_frames", "pre_margin_frames", "post_margin_frames")
+MARGINS = ("pad_frames", "pre_margin_frames", "post_margin_frames", "extra_frames")
+# A dry run must stay quick. Further tables are checked by their own jobs.
+MOST_CHECKED = 100
 
 
 class Protocols:
     """The stimulus stages of a study.
 
     Attributes:
-        sectioned: For each recording with analog channels, what `sectioning.section` takes.
+        sectioned: For each recording with signals or frames, what `sectioning.section` takes.
         inputs: For each of those, the user's stimulus files.
         requests: For each of those that were shown something, the features to extract.
+        events: The table of each recording that has events.
         folder: The user's stimuli folder, as text.
     """
 
@@ -52,6 +57,13 @@ class Protocols:
         for entry in study.recordings.values():
             with about(entry.where):
                 self._add(entry)
+        self.events = {e.id: e.events for e in study.recordings.values() if e.events}
+        self._check_tables()
+
+    @property
+    def staged(self) -> list[str]:
+        """The recordings whose archives are assembled from stages."""
+        return list(self.sectioned | self.events)
 
     @cached_property
     def standard_digest(self) -> str:
@@ -62,9 +74,28 @@ class Protocols:
     def stages(self, recording: str) -> list[str]:
         """Name the stages that go into a recording's archive: those not listed under skip."""
         skipped = self._study.settings["skip"]
-        if recording in self.requests and "features" not in skipped:
-            return ["sections", "features"]
-        return [] if "sections" in skipped else ["sections"]
+        later = {"features": self.requests, "responses": self.events}
+        measured = [s for s, own in later.items() if recording in own and "features" not in skipped]
+        is_sectioned = recording in self.sectioned and (measured or "sections" not in skipped)
+        return ["sections", *measured] if is_sectioned else measured
+
+    def _check_tables(self) -> None:
+        frames = dict.fromkeys(entry.frames for entry in self._study.recordings.values())
+        for path in [path for path in frames if path][:MOST_CHECKED]:
+            check_frame_times(path)
+        tables = list(dict.fromkeys(self.events.values()))
+        shown = {name for path in tables[:MOST_CHECKED] for name in read_events(path)}
+        for name, own in self._settings["events"].items():
+            if own["window_s"] and own["window_s"][1] - own["window_s"][0] < 1e-3:
+                raise InputError(
+                    f"The setting stimuli.events.{name}.window_s is {own['window_s']}. Give the "
+                    "start and then the end, at least 0.001 s later."
+                )
+            if name not in shown and len(tables) <= MOST_CHECKED:
+                warn(
+                    f"The setting stimuli.events.{name} has no effect: no events table has that "
+                    f"stimulus. They have: {listed(sorted(shown)) or 'none'}."
+                )
 
     def _add(self, entry: Entry) -> None:
         has_channels = self._has_channels(entry)
@@ -77,12 +108,17 @@ class Protocols:
                 else entry.id in settings["recordings"]
             )
         }
-        if not has_channels:
-            if entry.playlist or entry.flow or analog:
+        if analog and not has_channels:
+            raise InputError(
+                f"recording {entry.id} has no light or sync signal for stimuli.analog."
+                f"{min(analog)}. Those are in a .cmcr file; or list the onsets in an events table."
+            )
+        if not (has_channels or entry.frames):
+            if entry.playlist or entry.flow:
                 raise InputError(
                     f"recording {entry.id} has no light or sync signal to find its stimuli in. "
-                    "Those are in a .cmcr file: put it beside the .cmtr file, or name it in the "
-                    "raw column."
+                    "Give the times of the display's frames in the frames column. For a .cmtr "
+                    "file, put its .cmcr file beside it, or name that in the raw column."
                 )
             return
         self.sectioned[entry.id] = {
@@ -97,7 +133,7 @@ class Protocols:
 
     def _has_channels(self, entry: Entry) -> bool:
         if entry.format == "mcs":
-            return any(path.suffix.lower() != ".cmtr" for path in entry.files)
+            return any(p.suffix.lower() != ".cmtr" and p != entry.frames for p in entry.files)
         return entry.format == "archive" and has_stimulus(entry.source.path)
 
     def _playlist(self, name: str, repeats: int) -> dict[str, Any]:

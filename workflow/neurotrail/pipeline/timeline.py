@@ -6,6 +6,8 @@ from neurotrail.pipeline.study import Study
 # For each table of a recording: its target, and the file by which the plan shows that it is built.
 TABLES = {
     "features": ("features", "features"),
+    "responses": ("features", "responses"),
+    "tuning": ("features", "responses"),
     "roles": ("connectivity", "connections"),
     "connections": ("connectivity", "connections"),
     "place_cells": ("population", "place_cells"),

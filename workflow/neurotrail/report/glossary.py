@@ -1,6 +1,7 @@
 """The columns of the result tables in plain words."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -36,6 +37,11 @@ TERMS = {
     "rival_probability": ("Rival's probability", "That a unit of another neuron is the same cell."),
     "oversplit_with": ("Oversplit with", "A unit of that recording that may be the same cell."),
     "oversplit": ("Oversplit", "Whether the sorter probably split this cell in two."),
+    "waveform_change": (
+        "Waveform change",
+        "Since its previous recording. About 1 to 2 is usual; above 6 suggests another cell.",
+    ),
+    "changed_cell": ("Changed cell", "Whether the sorter's unit seems to pass to another cell."),
     "curated": ("Curated", "Whether the curation table names the unit."),
     "dropped": ("Dropped", "Whether the curation table keeps the unit out of tracking."),
     "x_um": ("x (µm)", "The electrode with the largest spike."),
@@ -52,6 +58,17 @@ TERMS = {
     "n_incoming": ("Incoming connections", "The units that excite or inhibit it."),
     "rate_hz": ("Firing rate (Hz)", "Spikes per second, over the whole recording."),
 }
+RESPONSE_TERMS = {
+    "responsive": ("Responsive", "Whether firing follows the onsets or depends on the condition."),
+    "p_value": ("p", "The chance of so clear a response in a unit that has none."),
+    "tuned": ("Tuned", "Whether it is responsive, and its conditions differ."),
+    "tuning_p_value": ("p of tuning", "The chance of conditions so different without tuning."),
+    "preferred_condition": ("Preferred condition", "That with the most spikes, if it is tuned."),
+    "baseline_hz": ("Baseline (Hz)", "The mean rate before the onsets."),
+    "rate_hz": ("Response (Hz)", "The mean rate in the window, over all trials."),
+    "peak_latency_ms": ("Peak latency (ms)", "When the PSTH is furthest from the baseline."),
+    "n_trials": ("Trials", "Those within the recording."),
+}
 ACRONYMS = re.compile(r"\b(cv|dsi|isi|off|on|osi|rgc|sd|sta)\b")
 UNITS = {"hz": "Hz", "ms": "ms", "s": "s", "h": "h", "um": "µm", "uv": "µV", "deg": "°"}
 
@@ -67,10 +84,17 @@ def label(column: str, amplitude_unit: str = "") -> str:
     return name[:1].upper() + name[1:]
 
 
-def explained(table: pd.DataFrame, amplitude_unit: str) -> list[dict[str, Any]]:
-    """Return the columns that hold a value, for the browser; `key` is the name in the files."""
-    meanings = {name: meaning for name, (_, meaning) in TERMS.items()}
+def explained(
+    table: pd.DataFrame, amplitude_unit: str, terms: Mapping[str, tuple[str, str]] | None = None
+) -> list[dict[str, Any]]:
+    """Return the columns that hold a value, for the browser; `key` is the name in the files.
+
+    `terms` gives the name and the meaning of columns that mean something else in this table.
+    """
+    terms = terms or {}
+    meanings = {name: meaning for name, (_, meaning) in (TERMS | dict(terms)).items()}
     return [
-        column | {"key": column["name"], "name": label(column["name"], amplitude_unit)}
+        column | {"key": key, "name": terms[key][0] if key in terms else label(key, amplitude_unit)}
         for column in table_columns(table.dropna(axis="columns", how="all"), meanings)
+        for key in [column["name"]]
     ]

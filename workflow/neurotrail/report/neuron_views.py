@@ -16,6 +16,7 @@ from neurotrail.model.description import INTERVAL_EDGES_S
 from neurotrail.report.addresses import address
 from neurotrail.report.charts import rounded
 from neurotrail.report.glossary import explained
+from neurotrail.report.neuron_responses import NeuronResponses
 from neurotrail.report.panel import Panel
 from neurotrail.report.subject import Subject
 
@@ -32,7 +33,8 @@ TABLE = [
         "duration_h",
         "waveform_similarity",
     ),
-    *("drift_um", "n_electrodes", "least_probability", "rival_probability", "rate_hz"),
+    *("drift_um", "n_electrodes", "least_probability", "rival_probability", "changed_cell"),
+    "rate_hz",
 ]
 # What the view gets from elsewhere, or has no use for.
 UNSHOWN = [
@@ -52,14 +54,16 @@ def add_neuron_table(panel: Panel, subject: Subject) -> None:
     sizes = np.array([len(members) for members in subject.members])
     file_of = np.unique((np.cumsum(sizes) - sizes) // UNITS_PER_FILE, return_inverse=True)[1]
     groups = np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(file_of)) + 1)
+    responses = NeuronResponses(subject)
     data = {
         "columns": explained(_table(subject), subject.amplitude_unit),
         "order": np.lexsort((-subject.neurons["n_recordings"], ~subject.neurons["trackable"])),
         "rivals": find_rivals(subject),
         "files": [
-            panel.attach(f"units {index}", _units(subject, group.tolist()))
+            panel.attach(f"units {index}", _units(subject, group.tolist(), responses))
             for index, group in enumerate(groups)
         ],
+        "stimuli": responses.stimuli,
         "fileOf": file_of,
         "logIntervalsMs": rounded(np.log10(1e3 * INTERVAL_EDGES_S)),
         "amplitudeUnit": subject.amplitude_unit,
@@ -112,19 +116,20 @@ def _table(subject: Subject) -> pd.DataFrame:
         rival_probability=("rival_probability", "max"),
         rate_hz=("rate_hz", "mean"),
     )
-    table = of_units.assign(**subject.neurons)[TABLE]
+    table = of_units.assign(**subject.neurons).reindex(columns=TABLE)
     return (
         table.drop(columns="n_units") if table["n_units"].equals(table["n_recordings"]) else table
     )
 
 
-def _units(subject: Subject, neurons: list[int]) -> dict[str, Any]:
+def _units(subject: Subject, neurons: list[int], responses: NeuronResponses) -> dict[str, Any]:
     rows = np.concatenate([subject.members[neuron] for neuron in neurons])
     table = subject.units.iloc[rows].drop(columns=UNSHOWN, errors="ignore")
     table["recording"] = subject.recording_of[rows]
     return {
         "columns": explained(table, subject.amplitude_unit),
         "shapes": [_shape(subject, row) for row in rows],
+        "responses": [responses.of_unit(row) for row in rows],
     }
 
 

@@ -17,6 +17,8 @@ MEASURES: dict[str, tuple[str, str, tuple[float | None, float | None]]] = {
     "direction": ("Preferred direction", "Difference (°)", (0, 180)),
     "receptive_field": ("Receptive field", "Distance (checks)", (0, None)),
     "cell_class": ("Cell class", "Share unchanged", (-0.03, 1.03)),
+    "tuning": ("Tuning", "Correlation of tuning curves", (None, 1.03)),
+    "preferred_condition": ("Preferred condition", "Share unchanged", (-0.03, 1.03)),
     "place_field": ("Place field", "Correlation of rate maps", (None, 1.03)),
     "room": ("Preferred room", "Share unchanged", (-0.03, 1.03)),
     "role": ("Role", "Share unchanged", (-0.03, 1.03)),

@@ -41,13 +41,18 @@ def sections_panel(recording: Recording) -> Panel:
     if faults:
         places = count(len(faults), "place")
         panel.trust = f"Pulses are missed or doubled in {places}, so later sections may be off."
+    elif frames and stimulation.light is None:
+        panel.trust = (
+            "The frames keep an even beat. Sections follow from the playlist, and there is no "
+            "light signal to check them against."
+        )
     elif frames:
         panel.trust = (
             "The frames keep an even beat. Sections follow from the playlist, so the light in "
             "each should look like its stimulus."
         )
     panel.headline(
-        Fact("Display rate (Hz)", frames.rate_hz if frames else None, "From the sync pulses"),
+        Fact("Display rate (Hz)", frames.rate_hz if frames else None, "From the frames' times"),
         Fact(
             "Sync faults", len(faults) if frames else None, "Places with missed or doubled pulses"
         ),

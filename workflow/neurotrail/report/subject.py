@@ -1,7 +1,7 @@
 """A tracked subject as its panels need it: the result tables, joined."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from neurotrail.io.descriptions import read_descriptions
+from neurotrail.io.events import NAME_COLUMNS
+from neurotrail.io.result_sets import read_stacked
 from neurotrail.io.results import read_json, read_results
 from neurotrail.model import Floats, Ints
 from neurotrail.model.description import Description
@@ -33,6 +35,8 @@ class Subject:
         neurons: The rows of neurons.tsv; a neuron's number is its row.
         edges: The `weight` of each edge, and its units' rows, `a` and `b`.
         summary: The content of summary.json.
+        curves: The rows of all recordings' tuning.tsv and psth.tsv, under those names, each
+            with its unit's `row`.
     """
 
     name: str
@@ -41,6 +45,7 @@ class Subject:
     neurons: pd.DataFrame
     edges: pd.DataFrame
     summary: dict[str, Any]
+    curves: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @cached_property
     def days(self) -> list[str]:
@@ -92,13 +97,15 @@ def read_subject(
     neurons: str | Path,
     edges: str | Path,
     summary: str | Path,
+    tuning: Sequence[str | Path] = (),
+    psth: Sequence[str | Path] = (),
 ) -> Subject:
     """Read a subject's files. `measures` are the days' unit tables; `timelines` may be empty."""
     described = read_descriptions(descriptions, recordings)
     keys = [(one.recording, unit) for one in described for unit in one.units.tolist()]
     table = pd.DataFrame(keys, columns=KEY, dtype=str)
     for paths in ([units], measures, timelines):
-        if parts := [read_results(path, text=IDS) for path in paths]:
+        if parts := [read_results(path, text=_text_columns(path)) for path in paths]:
             # The columns of an empty table have no type, and would spoil that of the others.
             table = _add_columns(table, pd.concat([part for part in parts if len(part)] or parts))
     rows, links = pd.MultiIndex.from_frame(table[KEY]), read_results(edges)
@@ -107,7 +114,21 @@ def read_subject(
         for end in "ab"
     }
     graph = pd.DataFrame({**ends, "weight": links["weight"]})
-    return Subject(name, described, table, read_results(neurons), graph, read_json(summary))
+    stacked = {
+        kind: read_stacked(own, text=NAME_COLUMNS)
+        for kind, own in (("tuning", tuning), ("psth", psth))
+        if own
+    }
+    curves = {
+        kind: own.assign(row=rows.get_indexer(pd.MultiIndex.from_frame(own[KEY])))
+        for kind, own in stacked.items()
+    }
+    return Subject(name, described, table, read_results(neurons), graph, read_json(summary), curves)
+
+
+def _text_columns(path: str | Path) -> list[str]:
+    header = pd.read_csv(path, sep="\t", nrows=0).columns
+    return [*IDS, *(name for name in header if name.endswith(".preferred_condition"))]
 
 
 def _add_columns(table: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:

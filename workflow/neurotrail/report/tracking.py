@@ -8,6 +8,7 @@ from neurotrail.report import tracking_figures as figures
 from neurotrail.report.neuron_views import add_neuron_table
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.subject import Subject
+from neurotrail.report.tracking_quality import sorter_verdict
 from neurotrail.report.wording import count, number, percent
 
 TITLE = "Tracked neurons"
@@ -70,7 +71,9 @@ def _trust(subject: Subject) -> str:
     neurons, summary = subject.neurons, subject.summary
     if (neurons["n_recordings"] == 1).all():
         return "No two units were matched."
-    if summary["estimated_precision"] is None:
+    if summary["method"] == "same_ids":
+        text = sorter_verdict(summary)
+    elif summary["estimated_precision"] is None:
         text = f"The `{summary['method']}` method cannot estimate how often it is wrong."
     else:
         source = summary["cautious_precision_from"]
@@ -100,6 +103,8 @@ def _headlines(subject: Subject, trackable: pd.DataFrame) -> list[Fact]:
         Fact("Units in them", percent(share), f"Of all {count(len(subject.units), 'sorted unit')}"),
         Fact("Median duration (h)", trackable["duration_h"].median(), "First to last sighting"),
     ]
+    if summary.get("n_checked"):
+        facts.append(Fact("Changes of cell", summary["n_changed"], "Suggested by the waveforms"))
     precisions = [
         (
             "estimated_precision",

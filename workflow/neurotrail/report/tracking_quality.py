@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from neurotrail.report import style
 from neurotrail.report.colours import BLUE, CYCLE, ORANGE
+from neurotrail.report.glossary import explained
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.wording import count, number, percent
 
@@ -20,6 +21,8 @@ def quality_panel(
     subject: str, units: pd.DataFrame, drift: pd.DataFrame, quality: dict[str, Any]
 ) -> Panel:
     """Make the panel from a subject's units.tsv, drift.tsv and quality.json."""
+    if "sorter_ids" in quality:
+        return _sorter_panel(subject, units, quality)
     check, estimated = quality["firing_check"], drift["recording"].nunique() > 1
     largest_um = float(np.hypot(*drift[list(SHIFTS)].to_numpy().T).max()) if estimated else None
     oversplit = int(units["oversplit"].sum()) if "scores" in quality else None
@@ -43,6 +46,44 @@ def quality_panel(
     if units["curated"].any():
         curated = count(int(units["curated"].sum()), "unit")
         panel.text(f"The curation table names {curated}, and drops {units['dropped'].sum()}.")
+    return panel
+
+
+def sorter_verdict(totals: dict[str, Any]) -> str:
+    """Say how far the ids of a joint sort were checked, and with what result."""
+    text = "The identities are the spike sorter's, and have no probability."
+    if not totals["n_checked"]:
+        return (
+            f"{text} The recordings have no waveforms of their own, so nothing shows whether a "
+            "unit passes from one cell to another."
+        )
+    return (
+        f"{text} Of {count(totals['n_links'], 'step')} from one recording to the next, "
+        f"{totals['n_checked']:,} could be checked by their waveforms, and in "
+        f"{totals['n_changed']:,} the unit seems to change cell."
+    )
+
+
+def _sorter_panel(subject: str, units: pd.DataFrame, quality: dict[str, Any]) -> Panel:
+    totals, check = quality["sorter_ids"], quality["firing_check"]
+    finding, trust = sorter_verdict(totals), _verdict(check, "by the sorter")
+    panel = Panel("subject", subject, "Tracking quality", finding, trust, order=20)
+    changes = totals["n_changed"] if totals["n_checked"] else None
+    panel.headline(
+        Fact("Changes of cell", changes, "Suggested by the waveforms"),
+        Fact("Firing check", percent(check["share_closer"]), "Matches that pass; chance is 50%"),
+    )
+    if changes:
+        changed = units[units["changed_cell"].eq(True)].sort_values("waveform_change")[::-1]
+        columns = explained(changed[["neuron", "recording", "unit", "waveform_change"]], "")
+        columns[0]["links"] = [f"#neuron-{neuron}" for neuron in changed["neuron"]]
+        caption = (
+            "Each differs from the same unit in its previous recording far more than others do. "
+            "Open the neuron, and if you agree, mark the two as different in the curation table."
+        )
+        panel.widget("table", {"columns": columns}, "Units that seem to change cell", caption)
+    if check["n_pairs"]:
+        _draw_firing_check(panel, check)
     return panel
 
 
@@ -82,11 +123,11 @@ def _finding(largest_um: float | None, quality: dict[str, Any]) -> str:
     return f"The tissue moved by up to {number(largest_um)} µm. This was removed before matching."
 
 
-def _verdict(check: dict[str, Any]) -> str:
+def _verdict(check: dict[str, Any], made: str = "on waveforms alone") -> str:
     if not check["n_pairs"]:
         return "There are no matches with spike times, so firing cannot serve as a check."
     outcome = (
-        f"Of {count(check['n_pairs'], 'match', 'matches')} made on waveforms alone, "
+        f"Of {count(check['n_pairs'], 'match', 'matches')} made {made}, "
         f"{percent(check['share_closer'])} fire more alike than neighbours do"
     )
     if check["p_value"] < SIGNIFICANT:

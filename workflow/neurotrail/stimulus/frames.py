@@ -1,12 +1,13 @@
-"""The frames of the display, from its sync pulses."""
+"""The frames of the display, from its sync pulses or a table of their times."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from neurotrail.model import Floats, InputError, warn
+from neurotrail.model import Floats, InputError, Recording, warn
 from neurotrail.model.stimulus import Frames
 from neurotrail.stimulus.edges import rising_edges
+from neurotrail.stimulus.observed import observed
 
 WARM_UP_PULSES = 4
 LEAST_RISE = 0.1  # of the pulses' height
@@ -46,8 +47,33 @@ def detect_frames(sync: Floats, sample_rate_hz: float, *, repair: bool = False) 
             f"The sync channel holds no frame sync signal: its {len(pulses):,} rising edges are "
             "not a regular train of pulses. Check the cable, and the setting mcs.sync_channel."
         )
+    return checked_frames(frames, repair=repair)
+
+
+def checked_frames(frames: Frames, *, repair: bool = False) -> Frames:
+    """Warn of missed or doubled frames and, with `repair`, mend them."""
     warn_of_faults(frames, repaired=repair)
     return _repaired(frames) if repair else frames
+
+
+def frames_at(times_s: Floats, recording: Recording, source: str) -> Frames:
+    """Put (frames,) ascending times on a recording's samples, leaving each spike in its frame."""
+    rate_hz = recording.sample_rate_hz or np.nan
+    if not (is_observed := observed(times_s, recording, source)).all():
+        warn(
+            f"{source}: {np.sum(~is_observed):,} of {len(times_s):,} frames lie before or after "
+            f"the spikes of {recording.id}, and count as silence. Check that both are on one clock."
+        )
+    samples = np.rint(times_s * rate_hz).astype(np.int64)
+    spikes_s = np.sort(np.concatenate([[-np.inf], *recording.trains_s.values()]))
+    # Rounding must not bring the last spike before a frame into that frame.
+    samples += np.rint(spikes_s[spikes_s.searchsorted(times_s) - 1] * rate_hz) == samples
+    if samples[0] < 0 or (np.diff(samples) <= 0).any():
+        raise InputError(
+            f"{source} has frames before time 0, or less than a sample apart. Give one row for "
+            "each display frame, in seconds on the clock of the spikes."
+        )
+    return Frames(samples, rate_hz)
 
 
 def find_faults(frames: Frames) -> list[Fault]:

@@ -20,11 +20,13 @@ class Margins:
         pad_frames: What the player shows before each movie, and again after it.
         pre_margin_frames: How much of the padding before belongs to the section.
         post_margin_frames: How much of the padding after.
+        extra_frames: What the player shows after each movie, beyond the padding.
     """
 
     pad_frames: int = 180
     pre_margin_frames: int = 60
     post_margin_frames: int = 120
+    extra_frames: int = 1
 
     def __post_init__(self) -> None:
         if min(asdict(self).values()) < 0 or self.pre_margin_frames > self.pad_frames:
@@ -59,10 +61,10 @@ def playlist_sections(
             "showings. Check the number of repeats."
         )
     names, lengths = (np.tile(column, repeats) for column in zip(*movies, strict=True))
-    blocks = lengths + 2 * margins.pad_frames + 1
+    blocks = lengths + 2 * margins.pad_frames + margins.extra_frames
     firsts = np.cumsum(blocks) - blocks + margins.pad_frames
-    ends = firsts + lengths + margins.post_margin_frames + 1
-    _warn_of_misfit(names.tolist(), ends, len(frames), repeats)
+    ends = firsts + lengths + margins.post_margin_frames + margins.extra_frames
+    _warn_of_misfit(names.tolist(), ends - margins.extra_frames, len(frames), repeats)
     start_end = frames.to_samples(np.column_stack([firsts - margins.pre_margin_frames, ends]))
     parameters = {"repeats": repeats, **asdict(margins)}
     sections = {}
@@ -76,16 +78,17 @@ def playlist_sections(
 def _warn_of_misfit(names: list[str], ends: Ints, frame_count: int, repeats: int) -> None:
     """Say if the display stopped before the playlist did, or ran for a whole pass longer."""
     per_pass = len(names) // repeats
-    truncated = np.flatnonzero(ends >= frame_count)
+    truncated = np.flatnonzero(ends > frame_count)
     if len(truncated):
         first = truncated[0]
         later = (
             f", and the {len(truncated) - 1:,} after it are empty" if truncated[1:].any() else ""
         )
         warn(
-            f"The playlist needs {ends[-1] + 1:,} frames, but only {frame_count:,} were recorded. "
+            f"The playlist needs {ends[-1]:,} frames, but only {frame_count:,} were recorded. "
             f"The section of {names[first]} in pass {first // per_pass + 1} is truncated{later}. "
-            "Check the playlist and the number of repeats."
+            "Check the playlist, the number of repeats, and the padding: the settings "
+            "stimuli.pad_frames, post_margin_frames and extra_frames."
         )
     elif frame_count - ends[-1] >= ends[per_pass - 1]:
         warn(

@@ -33,6 +33,11 @@ def movie_trials(
             f"The last trial of {name} ends after its section does, so it reaches into what was "
             "shown next. Check its stimulus file against its length in the table of movies."
         )
+    if stimulus.kind != "noise" and (firsts + stimulus.trial_length_frame == len(frames)).any():
+        warn(
+            f"The last frame of a trial of {name} has no end, so features leave that trial out. "
+            "If the frames come from a table, add a row with the time at which the last one ended."
+        )
     return Trials(start_end.reshape(-1, 2), _checked(pad_margin_s), stimulus, firsts.ravel())
 
 

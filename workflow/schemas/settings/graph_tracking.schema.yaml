@@ -6,8 +6,8 @@ properties:
   method:
     description: >-
       `probabilistic` learns from the data what one neuron looks like; `threshold` is the published
-      rule.
-    enum: [probabilistic, threshold]
+      rule; `same_ids` takes the sorter's ids, for recordings that were sorted together.
+    enum: [probabilistic, threshold, same_ids]
     default: probabilistic
   min_probability:
     description: >-
@@ -23,8 +23,8 @@ properties:
     default: null
   min_recordings:
     description: >-
-      Probabilistic method: the least number of recordings in which a trackable neuron is seen. If
-      empty, half of the subject's recordings, but from 2 to 10.
+      Probabilistic method and `same_ids`: the least number of recordings in which a trackable
+      neuron is seen. If empty, half of the subject's recordings, but from 2 to 10.
     type: [integer, "null"]
     minimum: 1
     default: null

@@ -1,4 +1,4 @@
-description: What was shown to a retina, and how it is cut into trials.
+description: What was shown, and how it is cut into trials.
 type: object
 default: {}
 additionalProperties: false
@@ -47,12 +47,46 @@ properties:
     minimum: 0
     maximum: 1000000
     default: 120
+  extra_frames:
+    description: >-
+      What the player shows after each movie beyond the padding, in frames. Give 0, and 0 for the
+      padding and both margins, if movies follow each other at once.
+    type: integer
+    minimum: 0
+    maximum: 1000000
+    default: 1
   repair_pulses:
     description: >-
       Fill in missed sync pulses and drop doubled ones, in recordings with a playlist. This is wrong
       if the display itself paused.
     type: boolean
     default: false
+  events:
+    description: Settings for the stimuli of `events` tables, each under its name in the table.
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        window_s:
+          description: >-
+            When the response is counted, in s from `start_s`, such as `[0.05, 0.3]`. If empty, for
+            as long as the stimulus lasts.
+          type: [array, "null"]
+          items:
+            type: number
+            minimum: 0
+            maximum: 86400
+          minItems: 2
+          maxItems: 2
+          default: null
+        alpha:
+          description: The share of units without a response that may be called responsive.
+          type: number
+          exclusiveMinimum: 0
+          maximum: 0.5
+          default: 0.01
   analog:
     description: Sections that start at the onsets of the light, each under a name of your choice.
     type: object

@@ -4,7 +4,7 @@
   const SIZE = { width: 262, height: 150 };
   const SIZES = ["rate_hz", "amplitude", "trough_to_peak_ms", "half_width_ms"];
   const FIRST = [
-    ...SIZES, "center_x_um", "center_y_um", "probability", "moving_bar.preferred_direction_deg",
+    ...SIZES, "center_x_um", "center_y_um", "probability", "waveform_change", "moving_bar.preferred_direction_deg",
     "dense_noise.center_row", "dense_noise.center_col", "place_peak_x", "bits_per_spike",
   ];
   const UNPLOTTED = ["recording", "neuron", "elapsed_h", "x_um", "y_um", "rival_neuron"];
@@ -135,6 +135,7 @@
 
   neurotrail.neuronView = (subject, pair, compare) => {
     const curation = neurotrail.curation(subject, pair);
+    const responses = neurotrail.responses(subject, pair[0]);
     const overlays = [
       ...waveforms(subject, pair),
       intervals(subject, pair),
@@ -146,6 +147,10 @@
         el("dl", { class: "inline" }, subject.columns.slice(1).map(({ name, meaning, values }) =>
           el("div", { title: meaning }, el("dt", {}, name), el("dd", {}, number(values[pair[0].number]))))),
         comparison(subject, pair, compare),
+        responses.length > 0 && part("Responses, recording by recording",
+          "A line for each recording, from dark (first) to light (last); the rival is not drawn. " +
+          "Tracking does not look at responses, so a curve that stays is independent support for a match.",
+          responses),
         part("Recording by recording",
           "Each unit's mean spike on the electrodes around its largest, all to one scale. " +
           "One cell keeps its footprint or changes it slowly. Click a unit to pick it for curation.",

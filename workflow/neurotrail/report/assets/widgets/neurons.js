@@ -30,6 +30,7 @@ neurotrail.widget("neurons", (element, subject) => {
     const units = [...owners.keys()].filter((row) => owners[row] === number).map((row) => ({
       ...Object.fromEntries(file.columns.map(({ key, values }) => [key, values[row]])),
       shape: shapeOf(file.shapes[row]),
+      responses: file.responses?.[row] ?? {},
     }));
     return { number, colour, units, name: `Neuron ${number}`, columns: file.columns };
   }

@@ -1,0 +1,100 @@
+"""A unit's response to the events of one stimulus: rates, a histogram, tuning and their tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from neurotrail.features.significance import locking_p_value, tuning_test
+from neurotrail.model import Floats
+from neurotrail.model.events import EventTrials
+
+BINS = 60
+ALPHA = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class EventResponse:
+    """One unit under one stimulus. What could not be measured or tested is NaN or None.
+
+    Attributes:
+        responsive: Whether its firing follows the onsets, or depends on the condition.
+        p_value: Of that.
+        tuned: Whether it is responsive, and its firing depends on the condition.
+        tuning_p_value: Of that dependence.
+        preferred_condition: The one with the most spikes, if it is tuned.
+        baseline_hz: The mean rate before the onsets.
+        rate_hz: The mean rate in the window.
+        peak_latency_ms: When its histogram is furthest from the baseline, if it is responsive.
+        tuning_hz: (conditions,) the mean rate in the window.
+        tuning_sem_hz: (conditions,) its standard error over trials.
+        psth_hz: (bins,) the mean rate between the `bin_edges_s`.
+    """
+
+    responsive: bool | None
+    p_value: float
+    tuned: bool | None
+    tuning_p_value: float
+    preferred_condition: str | None
+    baseline_hz: float
+    rate_hz: float
+    peak_latency_ms: float
+    tuning_hz: Floats
+    tuning_sem_hz: Floats
+    psth_hz: Floats
+
+
+def measure_response(train_s: Floats, trials: EventTrials, alpha: float = ALPHA) -> EventResponse:
+    """Measure and test the response in a unit's (spikes,) ascending times."""
+    tuning_p, best = tuning_test(train_s, trials)
+    tested = [p for p in (locking_p_value(train_s, trials), tuning_p) if not np.isnan(p)]
+    p_value = min(1.0, len(tested) * min(tested)) if tested else np.nan
+    is_tuned = bool(p_value < alpha and tuning_p < alpha)
+    rates_hz = _rates_hz(train_s, trials, np.array(trials.window_s))[:, 0]
+    baseline_hz = np.nan
+    if trials.has_baseline.any():
+        before_hz = _rates_hz(train_s, trials, np.array([-trials.baseline_s, 0]))
+        baseline_hz = before_hz[trials.has_baseline].mean()
+    edges_s = bin_edges_s(trials)
+    psth_hz = _rates_hz(train_s, trials, edges_s).mean(axis=0)
+    latency_ms = np.nan
+    if p_value < alpha:
+        centers_s = (edges_s[1:] + edges_s[:-1]) / 2
+        usual_hz = np.median(psth_hz) if np.isnan(baseline_hz) else baseline_hz
+        during = (centers_s > 0) & (centers_s < trials.window_s[1] + trials.after_s)
+        latency_ms = 1e3 * centers_s[np.argmax(np.abs(psth_hz - usual_hz) * during)]
+    tuning_hz, sem_hz = _tuning_curve(rates_hz, trials)
+    return EventResponse(
+        responsive=bool(p_value < alpha) if tested else None,
+        p_value=p_value,
+        tuned=None if np.isnan(tuning_p) else is_tuned,
+        tuning_p_value=tuning_p,
+        preferred_condition=str(trials.events.names[best]) if is_tuned else None,
+        baseline_hz=baseline_hz,
+        rate_hz=rates_hz.mean(),
+        peak_latency_ms=latency_ms,
+        tuning_hz=tuning_hz,
+        tuning_sem_hz=sem_hz,
+        psth_hz=psth_hz,
+    )
+
+
+def bin_edges_s(trials: EventTrials) -> Floats:
+    """Return the edges of about 60 bins of a round width, one of which starts at the onset."""
+    first_s, last_s = trials.shown_s
+    rough_s = (last_s - first_s) / BINS
+    widths_s = 10 ** np.floor(np.log10(rough_s)) * np.array([1, 2, 2.5, 5, 10])
+    width_s = widths_s[widths_s >= 0.999 * rough_s][0]
+    return width_s * np.arange(-int(-first_s / width_s + 1e-6), int(last_s / width_s + 1e-6) + 1)
+
+
+def _rates_hz(train_s: Floats, trials: EventTrials, edges_s: Floats) -> Floats:
+    return trials.counts(train_s, edges_s) / np.diff(edges_s)
+
+
+def _tuning_curve(rates_hz: Floats, trials: EventTrials) -> tuple[Floats, Floats]:
+    known = trials.events.conditions >= 0
+    conditions, rates_hz = trials.events.conditions[known], rates_hz[known]
+    sizes = np.bincount(conditions)
+    means_hz = np.bincount(conditions, rates_hz) / sizes
+    squares = np.bincount(conditions, (rates_hz - means_hz[conditions]) ** 2)
+    return means_hz, np.sqrt(squares / np.where(sizes > 1, sizes * (sizes - 1), np.nan))

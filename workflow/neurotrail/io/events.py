@@ -1,0 +1,116 @@
+"""A user's table of events: `stimulus`, `start_s`, and perhaps `stop_s` and `condition`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from neurotrail.io.tables import Table, read_table
+from neurotrail.model import Floats, InputError, Ints, Texts, warn
+from neurotrail.model.events import Events
+from neurotrail.model.ids import natural_key
+
+ALIASES = {
+    "stimulus": ["stimulus_name", "stim"],
+    "start_s": ["onset_s", "time_s", "start_time", "start", "onset"],
+    "stop_s": ["end_s", "offset_s", "stop_time", "end_time", "stop", "end"],
+    "condition": ["conditions"],
+}
+# In the result tables these hold names, which may look like numbers.
+NAME_COLUMNS = ("stimulus", "condition", "preferred_condition")
+MOST_EVENTS = 200_000
+MOST_STIMULI = 100
+MOST_CONDITIONS = 1000
+NO_CONDITION = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A")
+
+
+def read_events(path: str | Path) -> dict[str, Events]:
+    """Read the events of each stimulus, in order of first showing. Rows may be in any order."""
+    table = read_table(
+        path, required=["stimulus", "start_s"], optional=["stop_s", "condition"], aliases=ALIASES
+    )
+    if not 0 < len(table) <= MOST_EVENTS:
+        raise InputError(
+            f"{path} has {len(table):,} events. Give from 1 to {MOST_EVENTS:,}, or take the file "
+            "out of the sheet."
+        )
+    table = table.take(np.argsort(table.numbers("start_s"), kind="stable"))
+    names, codes = table.groups("stimulus")
+    if "" in names:
+        row = int(np.argmax(codes == names.index("")))
+        raise table.error(row, "stimulus", "is empty. Name the stimulus, or remove the row.")
+    if len(names) > MOST_STIMULI:
+        raise InputError(
+            f"{path} names {len(names):,} stimuli, and the limit is {MOST_STIMULI}. Give the "
+            "variants of one stimulus the same name, and tell them apart in a column condition."
+        )
+    _warn_of_spellings(names, table, "stimulus")
+    return {name: _events(table.take(codes == code), name) for code, name in enumerate(names)}
+
+
+def _events(table: Table, name: str) -> Events:
+    starts_s = table.numbers("start_s")
+    if (repeats := np.diff(starts_s) == 0).any():
+        row = int(repeats.argmax())
+        raise table.error(
+            row + 1,
+            "start_s",
+            f"{name} starts at the same time on line {table.lines[row]}. Keep one row for each "
+            "trial, with all the digits of its time.",
+        )
+    return Events(starts_s, _stops_s(table, starts_s), *_conditions(table, name))
+
+
+def _stops_s(table: Table, starts_s: Floats) -> Floats:
+    if "stop_s" not in table:
+        return np.full(len(table), np.nan)
+    stops_s = table.numbers("stop_s", allow_missing=True)
+    if (early := stops_s < starts_s).any():
+        message = "is before start_s. Give the time of the end, not a duration."
+        raise table.error(int(early.argmax()), "stop_s", message)
+    return stops_s
+
+
+def _conditions(table: Table, name: str) -> tuple[Ints, Texts]:
+    """Return each row's place among the conditions, and those in order, as first written."""
+    texts, codes = table.groups("condition") if "condition" in table else ([""], [0] * len(table))
+    if len(texts) > MOST_CONDITIONS:
+        raise InputError(
+            f"{table.path}: {name} has {len(texts):,} conditions, and the limit is "
+            f"{MOST_CONDITIONS:,}. Give trials of one kind the same condition."
+        )
+    firsts = np.unique(codes, return_index=True)[1]
+    numbers = {text: _number(table, row) for text, row in zip(texts, firsts, strict=True) if text}
+    # 0.5 and 0.50 are one condition. Numbers come first, by size.
+    keys = {
+        text: (0, number) if number == number else (1, natural_key(text))
+        for text, number in numbers.items()
+        if text not in NO_CONDITION
+    }
+    order = sorted(set(keys.values()))
+    spellings = {key: text for text, key in reversed(keys.items())}
+    names = [spellings[key] if key[0] else _with_point(spellings[key], key[1]) for key in order]
+    _warn_of_spellings(names, table, "condition")
+    places = np.array([order.index(keys[text]) if text in keys else -1 for text in texts])
+    return places[codes], np.array(names, str)
+
+
+def _number(table: Table, row: int) -> float:
+    try:
+        return float(table.take(slice(row, row + 1)).numbers("condition")[0])
+    except InputError:
+        return np.nan
+
+
+def _with_point(text: str, number: object) -> str:
+    """Spell a number alike whichever decimal mark the file has."""
+    return f"{number:.12g}" if "," in text else text
+
+
+def _warn_of_spellings(names: list[str], table: Table, column: str) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (first := seen.setdefault(name.casefold(), name)) != name and len(name) > 1:
+            warn(
+                f"{table.path}, column {column}: {first} and {name} differ only in letter case, "
+                "and are kept apart. Spell them alike if they are one."
+            )
