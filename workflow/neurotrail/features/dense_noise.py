@@ -16,6 +16,8 @@ from neurotrail.model.stimulus import Stimulus
 LEAST_LAGS = 16
 POOL_CHECKS = 1.0
 NEARBY_CHECKS = 2
+# On fewer checks, none lie outside the field to measure the noise by.
+LEAST_CHECKS = 9
 SD_PER_MAD = 1.4826
 
 
@@ -49,7 +51,7 @@ def measure_receptive_field(
     """Find the receptive field in the average before a spike, or else in the variance."""
     lags = max(LEAST_LAGS, math.ceil(max_lag_s * cell.frames.rate_hz))
     weights, spike_count = _weights(cell, lags)
-    if spike_count < min_spikes:
+    if spike_count < min_spikes or cell.movie[0].size < LEAST_CHECKS:
         return {"spike_count": spike_count}
     screen = _screen(cell.stimulus)
     average = _average(weights, screen.contrast, lags)
@@ -162,7 +164,7 @@ def _shape(field: Floats, peak: _Peak) -> Values:
 
 EXTRACTOR = Extractor(
     name="dense_noise",
-    version="2.0.0",
+    version="2.0.1",
     compute=measure_receptive_field,
     columns={
         "responsive": "Whether a receptive field stands out of the noise",

@@ -24,7 +24,7 @@ class EventResponse:
         preferred_condition: The one with the most spikes, if it is tuned.
         baseline_hz: The mean rate before the onsets.
         rate_hz: The mean rate in the window.
-        peak_latency_ms: When its histogram is furthest from the baseline, if it is responsive.
+        latency_ms: When its histogram gets halfway from the baseline to its peak or trough.
         tuning_hz: (conditions,) the mean rate in the window.
         tuning_sem_hz: (conditions,) its standard error over trials.
         psth_hz: (bins,) the mean rate between the `bin_edges_s`.
@@ -37,7 +37,7 @@ class EventResponse:
     preferred_condition: str | None
     baseline_hz: float
     rate_hz: float
-    peak_latency_ms: float
+    latency_ms: float
     tuning_hz: Floats
     tuning_sem_hz: Floats
     psth_hz: Floats
@@ -48,30 +48,24 @@ def measure_response(train_s: Floats, trials: EventTrials, alpha: float = ALPHA)
     tuning_p, best = tuning_test(train_s, trials)
     tested = [p for p in (locking_p_value(train_s, trials), tuning_p) if not np.isnan(p)]
     p_value = min(1.0, len(tested) * min(tested)) if tested else np.nan
-    is_tuned = bool(p_value < alpha and tuning_p < alpha)
+    is_responsive = bool(p_value < alpha)
+    is_tuned = is_responsive and bool(tuning_p < alpha)
     rates_hz = _rates_hz(train_s, trials, np.array(trials.window_s))[:, 0]
     baseline_hz = np.nan
     if trials.has_baseline.any():
         before_hz = _rates_hz(train_s, trials, np.array([-trials.baseline_s, 0]))
         baseline_hz = before_hz[trials.has_baseline].mean()
-    edges_s = bin_edges_s(trials)
-    psth_hz = _rates_hz(train_s, trials, edges_s).mean(axis=0)
-    latency_ms = np.nan
-    if p_value < alpha:
-        centers_s = (edges_s[1:] + edges_s[:-1]) / 2
-        usual_hz = np.median(psth_hz) if np.isnan(baseline_hz) else baseline_hz
-        during = (centers_s > 0) & (centers_s < trials.window_s[1] + trials.after_s)
-        latency_ms = 1e3 * centers_s[np.argmax(np.abs(psth_hz - usual_hz) * during)]
+    psth_hz = _rates_hz(train_s, trials, bin_edges_s(trials)).mean(axis=0)
     tuning_hz, sem_hz = _tuning_curve(rates_hz, trials)
     return EventResponse(
-        responsive=bool(p_value < alpha) if tested else None,
+        responsive=is_responsive if tested else None,
         p_value=p_value,
         tuned=None if np.isnan(tuning_p) else is_tuned,
         tuning_p_value=tuning_p,
         preferred_condition=str(trials.events.names[best]) if is_tuned else None,
         baseline_hz=baseline_hz,
         rate_hz=rates_hz.mean(),
-        peak_latency_ms=latency_ms,
+        latency_ms=_latency_ms(psth_hz, baseline_hz, trials) if is_responsive else np.nan,
         tuning_hz=tuning_hz,
         tuning_sem_hz=sem_hz,
         psth_hz=psth_hz,
@@ -89,6 +83,18 @@ def bin_edges_s(trials: EventTrials) -> Floats:
 
 def _rates_hz(train_s: Floats, trials: EventTrials, edges_s: Floats) -> Floats:
     return trials.counts(train_s, edges_s) / np.diff(edges_s)
+
+
+def _latency_ms(psth_hz: Floats, baseline_hz: float, trials: EventTrials) -> float:
+    edges_s = bin_edges_s(trials)[:-1]
+    during = (edges_s >= 0) & (edges_s < trials.window_s[1] + trials.after_s)
+    change_hz = psth_hz[during] - baseline_hz
+    if not np.nan_to_num(change_hz).any():
+        return np.nan
+    peak = np.abs(change_hz).argmax()
+    # The step that fits best, so that one noisy bin neither starts nor interrupts the response.
+    excess = np.cumsum([0, *(change_hz[:peak] / change_hz[peak] - 0.5)])
+    return 1e3 * edges_s[during][excess.argmin()]
 
 
 def _tuning_curve(rates_hz: Floats, trials: EventTrials) -> tuple[Floats, Floats]:

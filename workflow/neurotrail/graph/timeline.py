@@ -14,7 +14,7 @@ RESPONSE_COLUMNS = [
     "preferred_condition",
     "baseline_hz",
     "rate_hz",
-    "peak_latency_ms",
+    "latency_ms",
 ]
 PLACE_COLUMNS = {
     "is_place_cell": "is_place_cell",

@@ -13,7 +13,7 @@ from neurotrail.model.events import Events, EventTrials
 from neurotrail.stimulus.events import event_trials
 
 VERDICTS = ("responsive", "preferred_condition", "p_value", "tuned", "tuning_p_value")
-MEASURES = ("baseline_hz", "rate_hz", "peak_latency_ms")
+MEASURES = ("baseline_hz", "rate_hz", "latency_ms")
 COLUMNS = {
     "responses": ("unit", "stimulus", *VERDICTS, *MEASURES, "n_trials"),
     "tuning": ("unit", "stimulus", "condition", "n_trials", "rate_hz", "sem_hz"),

@@ -19,7 +19,7 @@ MOST_TRIALS = 120
 MOST_TICKS = 1500
 MOST_CARDS = 3000
 MOST_NAMES = 8
-FACTS = ("baseline_hz", "rate_hz", "peak_latency_ms", "p_value", "preferred_condition")
+FACTS = ("baseline_hz", "rate_hz", "latency_ms", "p_value", "preferred_condition")
 
 
 def events_panel(

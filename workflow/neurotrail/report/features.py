@@ -69,8 +69,9 @@ def features_panel(recording: Recording, wanted: Request) -> Panel:
             "arrow points in the unit's preferred direction.",
         )
     if recording.units:
+        cards = (unit_card(recording, unit) for unit in recording.units)
         panel.gallery(
-            (unit_card(recording, unit) for unit in recording.units),
+            (card for card in cards if card["charts"]),
             "Responses of each unit",
             "Shading shows when the light was on. A dashed line marks the preferred direction. "
             "F1 follows the flicker, and F2 its double.",

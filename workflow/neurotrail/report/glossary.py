@@ -66,7 +66,10 @@ RESPONSE_TERMS = {
     "preferred_condition": ("Preferred condition", "That with the most spikes, if it is tuned."),
     "baseline_hz": ("Baseline (Hz)", "The mean rate before the onsets."),
     "rate_hz": ("Response (Hz)", "The mean rate in the window, over all trials."),
-    "peak_latency_ms": ("Peak latency (ms)", "When the PSTH is furthest from the baseline."),
+    "latency_ms": (
+        "Latency (ms)",
+        "When the PSTH gets halfway to its peak; as coarse as its bins.",
+    ),
     "n_trials": ("Trials", "Those within the recording."),
 }
 ACRONYMS = re.compile(r"\b(cv|dsi|isi|off|on|osi|rgc|sd|sta)\b")

@@ -14,6 +14,7 @@ from neurotrail.report import charts, colours
 
 MOST_TRIALS = 30
 MOST_TICKS = 3000
+MOST_CHECKS = 2
 PALE_GREEN, PALE_BLUE = "#bfe6d9", "#c4e3f5"
 FACTS = {
     "Baseline (Hz)": ("baseline_127", "rate_hz"),
@@ -48,7 +49,7 @@ def unit_card(recording: Recording, unit: Unit) -> charts.Card:
         drawn.append(_psth("Green, then blue", color, found["green_blue"], lit))
     drawn += _flicker(found.get("chirp", {}))
     drawn += _direction(found.get("moving_bar", {}))
-    drawn += _receptive_field(found.get("dense_noise", {}))
+    drawn += _receptive_field(found.get("dense_noise", {})) or _average(recording, unit)
     drawn += [_raster(movie, cell(trials), []) for movie, trials in _unanalysed(stimulation)]
     facts = {label: found.get(name, {}).get(key, math.nan) for label, (name, key) in FACTS.items()}
     return charts.card(
@@ -182,6 +183,26 @@ def _receptive_field(values: Values) -> list[charts.Chart]:
             y="Size of contrast (SD)" if is_unsigned else "Contrast (SD)",
         ),
     ]
+
+
+def _average(recording: Recording, unit: Unit) -> list[charts.Chart]:
+    """Draw the spike-triggered average of the checks in which it is largest."""
+    feature = recording.features.get("sta")
+    values = feature.units.get(unit.id, {}) if feature else {}
+    if feature is None or not values.get("n_spikes", 0) > 0:
+        return []
+    average = values["sta"]
+    lags = np.arange(len(average)) + feature.parameters.get("cover_range", [-len(average)])[0]
+    largest = np.argsort(-np.ptp(average, axis=0), axis=None, kind="stable")[:MOST_CHECKS]
+    checks = zip(
+        *np.unravel_index(np.sort(largest), average.shape[1:]), colours.CYCLE, strict=False
+    )
+    lines = (
+        charts.line(lags, average[:, row, col], colour=colour, label=f"Check {row}, {col}")
+        for row, col, colour in checks
+    )
+    axes = {"x": "Frames to the spike", "y": "Mean of the movie"}
+    return [charts.chart(*lines, title="Spike-triggered average", x=axes["x"], y=axes["y"])]
 
 
 def _from_zero(*curves: Floats) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 // A neuron's tuning curve and histogram for each stimulus of the events, with a line per recording.
 (() => {
-  const { el, chart, drawing } = neurotrail;
-  const SIZE = { width: 400, height: 190 };
+  const { chart, drawing } = neurotrail;
+  const SIZE = { width: 355, height: 190 };
   const MOST_LABELS = 8;
 
   /** The end of the colour scale is too pale for a line. */
@@ -24,10 +24,9 @@
         layers: layers(subject, units, axes, (unit) => unit.responses[index][kind], kinds),
       });
     };
-    const charts = [
+    return [
       ticks.length > 0 && draw("tuning", places, ["line", "points"], { title: `${name}: tuning`, x: "Condition", xticks: ticks }),
       draw("psth", times, ["line"], { title: `${name}: PSTH`, x: "Time from the onset (s)" }),
     ].filter(Boolean);
-    return charts.length ? [el("div", { class: "charts" }, charts)] : [];
   });
 })();

@@ -150,7 +150,7 @@
         responses.length > 0 && part("Responses, recording by recording",
           "A line for each recording, from dark (first) to light (last); the rival is not drawn. " +
           "Tracking does not look at responses, so a curve that stays is independent support for a match.",
-          responses),
+          row(responses)),
         part("Recording by recording",
           "Each unit's mean spike on the electrodes around its largest, all to one scale. " +
           "One cell keeps its footprint or changes it slowly. Click a unit to pick it for curation.",
