@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from neurotrail.io.archive import read_archive
 from neurotrail.io.behaviour import read_trials
+from neurotrail.io.duplicates import read_duplicates
 from neurotrail.io.expression import write_expression
 from neurotrail.io.results import write_json, write_table
 from neurotrail.pipeline.job import job
@@ -18,9 +19,11 @@ with job(snakemake) as log:
     recording = read_archive(snakemake.input.archive, waveforms=False)
     trials = read_trials(snakemake.input.trials) if snakemake.input.trials else None
     settings = AssemblySettings(**snakemake.params.settings)
-    found = find_assemblies(recording.trains_s, settings, trials)
+    duplicates = read_duplicates(snakemake.input.duplicates)
+    found = find_assemblies(recording.trains_s, settings, trials, duplicates)
     log.info("%d assemblies among %d units", *found.weights.shape)
     write_table(weight_table(found), snakemake.output.weights)
     write_table(summary_table(found, recording.units, settings), snakemake.output.summary)
     write_expression(found.times_s, found.strengths, snakemake.output.expression)
-    write_json(search_record(found, settings), snakemake.output.search)
+    search = search_record(found, settings) | {"duplicate_units": list(duplicates.copies)}
+    write_json(search, snakemake.output.search)

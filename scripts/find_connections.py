@@ -6,6 +6,7 @@ from neurotrail.connectivity import tables
 from neurotrail.connectivity.connections import find_connections
 from neurotrail.connectivity.settings import Settings
 from neurotrail.io.archive import read_archive
+from neurotrail.io.duplicates import read_duplicates
 from neurotrail.io.results import write_json, write_table
 from neurotrail.pipeline.job import job
 from neurotrail.pipeline.networks import write_correlogram_file
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 
 with job(snakemake) as log:
     settings, output = Settings(**snakemake.params.settings), snakemake.output
-    network = find_connections(read_archive(snakemake.input.archive, waveforms=False), settings)
+    recording = read_archive(snakemake.input.archive, waveforms=False)
+    network = find_connections(recording, settings, read_duplicates(snakemake.input.duplicates))
     summary = tables.summarise(network)
     log.info("%(n_excitatory)d excitatory, %(n_inhibitory)d inhibitory", summary)
     write_table(tables.connection_table(network), output.connections)

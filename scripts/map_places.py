@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from neurotrail.io.archive import read_archive
 from neurotrail.io.behaviour import read_position, read_trials
+from neurotrail.io.duplicates import read_duplicates
 from neurotrail.io.results import write_json, write_table
 from neurotrail.pipeline.job import job
 from neurotrail.population.settings import MapSettings, PlaceSettings, RoomSettings
@@ -20,6 +21,7 @@ with job(snakemake) as log:
         MapSettings(**snakemake.params.maps),
         PlaceSettings(**snakemake.params.place_cells),
         RoomSettings(**snakemake.params.rooms),
+        read_duplicates(snakemake.input.duplicates),
     )
     log.info("%(n_place_cells)d place cells among %(n_units)d units", summary)
     for name, table in tables.items():

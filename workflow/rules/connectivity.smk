@@ -9,6 +9,7 @@ rule find_connections:
     """Test every pair of units for excitation and inhibition, with and without network bursts."""
     input:
         archive=ingested,
+        duplicates=rules.find_duplicates.output.spikes,
     output:
         connections="results/recordings/{recording}/connections.tsv",
         roles="results/recordings/{recording}/roles.tsv",

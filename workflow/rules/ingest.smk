@@ -7,6 +7,14 @@ from neurotrail.pipeline.ingest_resources import by_format
 format_of = lambda wildcards: entry(wildcards).format
 
 plan.add("ingest", expand("results/archives/{recording}.h5", recording=study.recordings))
+plan.add(
+    "ingest",
+    [
+        f"results/recordings/{each.id}/duplicates.tsv"
+        for each in study.recordings.values()
+        if each.has_spikes
+    ],
+)
 
 
 rule ingest_recording:
@@ -37,6 +45,26 @@ use rule ingest_recording as ingest_first_stage with:
         archive="results/recordings/{recording}/ingested.h5",
     log:
         "results/logs/ingest_first_stage/{recording}.log",
+
+
+rule find_duplicates:
+    """Find the units that share spikes, so that no analysis counts them twice."""
+    input:
+        archive=ingested,
+    output:
+        pairs="results/recordings/{recording}/duplicates.tsv",
+        spikes="results/recordings/{recording}/shared_spikes.h5",
+    log:
+        "results/logs/find_duplicates/{recording}.log",
+    conda:
+        "../../envs/neurotrail.yaml"
+    resources:
+        mem_mb=scaled(700, per_input_mb=12),
+        runtime=scaled(10, per_input_mb=0.02),
+    params:
+        code=fingerprint("find_duplicates"),
+    script:
+        "../../scripts/find_duplicates.py"
 
 
 # A unit table holds many small recordings, so one job reads them all. Its outputs differ from
@@ -104,6 +132,6 @@ for index, subject in enumerate(study.subjects):
 
 
 rule ingest:
-    """An archive for each recording."""
+    """An archive for each recording, and its units that share spikes."""
     input:
         files=plan.files("ingest"),

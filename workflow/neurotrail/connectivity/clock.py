@@ -26,6 +26,18 @@ def tick_s(times_s: Floats, sample_rate_hz: float | None) -> float:
     return found_s if found_s > 1.01 * stated_s else stated_s
 
 
+def coarse_step_s(times_s: Floats) -> float:
+    """Return the least gap of ascending times if the short gaps are its multiples, or else 0.
+
+    This finds the grid of frames or bins, which may be too slow for `tick_s`.
+    """
+    gaps_s = np.diff(times_s[:MOST_LAGS])
+    gaps_s = np.sort(gaps_s[gaps_s > RESOLUTION_S])
+    steps = gaps_s[: len(gaps_s) // 2] / gaps_s[:1]
+    is_grid = len(steps) and np.cos(2 * np.pi * steps).mean() > ON_GRID
+    return float(gaps_s[0]) if is_grid else 0.0
+
+
 def _lags_s(times_s: Floats) -> Floats:
     """Time differences of many lengths, however dense the spikes are."""
     starts_s = times_s[:: len(times_s) // MOST_LAGS + 1]

@@ -1,7 +1,7 @@
 """Find the putative connections of a recording."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
@@ -11,12 +11,14 @@ from neurotrail.connectivity.bursts import Bursts, find_bursts
 from neurotrail.connectivity.candidates import Candidate, discovery_threshold, find_candidates
 from neurotrail.connectivity.clock import tick_s
 from neurotrail.connectivity.correlograms import Bins, Spikes, correlograms
+from neurotrail.connectivity.duplicates import find_duplicates
 from neurotrail.connectivity.evidence import KINDS
 from neurotrail.connectivity.indirect import direct_only
 from neurotrail.connectivity.settings import Settings
 from neurotrail.connectivity.strength import latency_and_width_ms, transmission_probability
 from neurotrail.connectivity.tiling import tiling_coefficients
 from neurotrail.model import Floats, InputError, Ints, Recording, Unit, warn
+from neurotrail.model.duplicates import Duplicates
 
 COARSEST_TICK_S = 0.00201
 MOST_UNITS = 5_000
@@ -59,6 +61,8 @@ class Network:
         baselines: (m, bins) its baseline.
         n_indirect: The pairs that passed, but that a stronger connection explains.
         untested: Why no pair was tested, or nothing.
+        n_tested: The ordered pairs that were.
+        duplicates: What the connections and bursts were sought without.
     """
 
     units: list[Unit]
@@ -72,6 +76,8 @@ class Network:
     baselines: Floats
     n_indirect: int
     untested: str
+    n_tested: int = 0
+    duplicates: Duplicates = field(default_factory=Duplicates)
 
     def all_correlograms(self, reach_ms: float) -> tuple[Bins, Iterator[Ints]]:
         """Return the lags, and for one unit after another its (n, bins) correlograms."""
@@ -79,8 +85,15 @@ class Network:
         return bins, (correlograms(train, self.spikes, bins) for train in self.spikes.trains_s)
 
 
-def find_connections(recording: Recording, settings: Settings | None = None) -> Network:
+def find_connections(
+    recording: Recording, settings: Settings | None = None, duplicates: Duplicates | None = None
+) -> Network:
     """Test every ordered pair of units for excitation and for inhibition.
+
+    Args:
+        recording: Its units without spike times are ignored.
+        settings: By default, the workflow's.
+        duplicates: What `find_duplicates` gives, which is called if they are not known.
 
     Raises:
         InputError: If the recording is beyond `MOST_UNITS` or `MOST_CLOSE_PAIRS`.
@@ -91,10 +104,17 @@ def find_connections(recording: Recording, settings: Settings | None = None) -> 
     _check_size(recording.id, spikes)
     tick = tick_s(spikes.times_s, recording.sample_rate_hz)
     correlator = Correlator(tick, settings)
-    untested = _why_untested(spikes, tick)
-    found, n_indirect = ([], 0) if untested else _search(spikes, correlator, settings)
-    bursts = find_bursts(spikes)
-    survivors = _survivors(found, spikes, bursts, correlator, settings)
+    duplicates = duplicates or find_duplicates(recording)[0]
+    own = spikes
+    if duplicates.copies or duplicates.shared:
+        own = Spikes.merge(list(duplicates.own_spikes(recording.trains_s).values()))
+    barred = {(a, b) for a, b in duplicates.overlapping_rows(list(recording.trains_s)).tolist()}
+    untested = _why_untested(own, tick)
+    found, n_indirect, n_tested = (
+        ([], 0, 0) if untested else _search(own, barred, correlator, settings)
+    )
+    bursts = find_bursts(own)
+    survivors = _survivors(found, own, bursts, correlator, settings)
     start_s, stop_s = recording.span_s
     span_s = spikes.times_s.min(initial=start_s), spikes.times_s.max(initial=stop_s)
     sttc = tiling_coefficients(spikes, span_s, settings.sttc_window_ms / 1000)
@@ -115,14 +135,13 @@ def find_connections(recording: Recording, settings: Settings | None = None) -> 
         baselines=np.reshape([candidate.baseline for candidate in found], shape),
         n_indirect=n_indirect,
         untested=untested,
+        n_tested=n_tested,
+        duplicates=duplicates,
     )
 
 
 def _check_size(name: str, spikes: Spikes) -> None:
-    times_s, n_units = spikes.times_s, len(spikes.trains_s)
-    step = len(times_s) // 10_000 + 1
-    first, last = np.searchsorted(times_s, times_s[::step] + np.array([[-0.05], [0.05]]))
-    n_close = step * float((last - first).sum())
+    n_units, n_close = len(spikes.trains_s), spikes.close_pairs(0.05)
     if n_units > MOST_UNITS or n_close > MOST_CLOSE_PAIRS:
         raise InputError(
             f"Recording {name} has {n_units:,} units and {n_close:.1g} pairs of spikes within "
@@ -133,7 +152,7 @@ def _check_size(name: str, spikes: Spikes) -> None:
 
 def _why_untested(spikes: Spikes, tick: float) -> str:
     if sum(len(train) > 0 for train in spikes.trains_s) < 2:
-        return "Fewer than two units have spikes."
+        return "Fewer than two units have spikes of their own."
     if tick > COARSEST_TICK_S:
         reason = (
             "The spike times are rounded to steps of more than 2 ms, too coarse to show a synapse. "
@@ -145,17 +164,20 @@ def _why_untested(spikes: Spikes, tick: float) -> str:
 
 
 def _search(
-    spikes: Spikes, correlator: Correlator, settings: Settings
-) -> tuple[list[Candidate], int]:
-    """Return the connections, and how many more were set aside as indirect."""
+    spikes: Spikes, barred: set[tuple[int, int]], correlator: Correlator, settings: Settings
+) -> tuple[list[Candidate], int, int]:
+    """Return the connections, how many more were set aside as indirect, and the pairs tested."""
     senders = [unit for unit, train in enumerate(spikes.trains_s) if len(train)]
     passed = [c for pre in senders for c in find_candidates(pre, spikes, correlator, settings)]
+    passed = [candidate for candidate in passed if (candidate.pre, candidate.post) not in barred]
+    n_barred = sum(all(len(spikes.trains_s[unit]) for unit in pair) for pair in barred)
+    n_tested = len(senders) * (len(senders) - 1) - n_barred
     if settings.method == "standard":
-        return passed, 0
-    threshold = discovery_threshold(passed, len(senders) * (len(senders) - 1), settings.alpha)
+        return passed, 0, n_tested
+    threshold = discovery_threshold(passed, n_tested, settings.alpha)
     discovered = [candidate for candidate in passed if candidate.p_value <= threshold]
     direct = direct_only(discovered, spikes, correlator, threshold)
-    return direct, len(discovered) - len(direct)
+    return direct, len(discovered) - len(direct), n_tested
 
 
 def _survivors(

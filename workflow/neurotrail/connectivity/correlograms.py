@@ -42,6 +42,13 @@ class Spikes:
         """Every few times: a list small enough to be searched quickly."""
         return self.times_s[::SIGNPOST_EVERY].copy()
 
+    def close_pairs(self, reach_s: float) -> float:
+        """Estimate how many ordered pairs of spikes are at most so far apart."""
+        step = len(self.times_s) // 10_000 + 1
+        around_s = self.times_s[::step] + np.array([[-reach_s], [reach_s]])
+        first, last = np.searchsorted(self.times_s, around_s)
+        return step * float((last - first).sum())
+
     def at_least(self, units: Collection[int]) -> "Spikes":
         """Return a list with the spikes of some units: theirs alone, if that saves time."""
         if sum(len(self.trains_s[unit]) for unit in units) > WORTH_MERGING * len(self.times_s):
@@ -76,6 +83,11 @@ class Bins:
         """(bins,) the centres."""
         return np.arange(-self.reach, self.reach + 1) * self.width_ms
 
+    @property
+    def nudge_ms(self) -> float:
+        """How far the edges are lowered: off the grid, where rounding errors would decide."""
+        return max(self.tick_ms / 4, 1e-6)
+
     def at(self, lag_ms: float) -> int:
         """Return the index of the bin that holds a lag."""
         return self.reach + round(lag_ms / self.width_ms)
@@ -93,8 +105,7 @@ class Bins:
 def correlograms(pre_s: Floats, spikes: Spikes, bins: Bins) -> Ints:
     """Count every unit's spikes around those of one train: (units, bins), positive lags after."""
     counts = np.zeros((len(spikes.trains_s), 2 * bins.reach + 1), dtype=np.int32)
-    # The quarter tick moves bin edges off the grid, where rounding errors would decide.
-    lead_ms = (bins.reach + 0.5) * bins.width_ms + max(bins.tick_ms / 4, 1e-6)
+    lead_ms = (bins.reach + 0.5) * bins.width_ms + bins.nudge_ms
     origins_s = pre_s - lead_ms / 1000
     firsts = np.maximum(np.searchsorted(spikes.signposts_s, origins_s) - 1, 0) * SIGNPOST_EVERY
     _count(origins_s, firsts, spikes.times_s, spikes.units, 1000 / bins.width_ms, counts)

@@ -62,18 +62,18 @@ def burst_table(network: Network) -> Columns:
 def summarise(network: Network) -> dict[str, Any]:
     """Return the recording's totals."""
     spikes, bursts, connections = network.spikes, network.bursts, network.connections
-    n_active = sum(len(train) > 0 for train in spikes.trains_s)
     kinds = Counter(connection.kind for connection in connections)
     return {
         "n_units": len(network.units),
-        "n_pairs_tested": 0 if network.untested else n_active * (n_active - 1),
+        "n_pairs_tested": network.n_tested,
+        "duplicate_units": list(network.duplicates.copies),
         "untested": network.untested,
         "n_excitatory": kinds["excitatory"],
         "n_inhibitory": kinds["inhibitory"],
         "n_surviving_bursts": sum(connection.survives_bursts for connection in connections),
         "n_indirect": network.n_indirect,
         "n_bursts": len(bursts),
-        "share_in_bursts": bursts.cover(spikes.times_s).mean() if n_active else None,
+        "share_in_bursts": bursts.cover(spikes.times_s).mean() if len(spikes.times_s) else None,
         "bin_ms": round(network.bins.width_ms, 6),
         "start_s": network.span_s[0],
         "stop_s": network.span_s[1],

@@ -8,6 +8,7 @@ import numpy as np
 
 from neurotrail.model import Bools, Floats, Ints, warn
 from neurotrail.model.behaviour import Trials
+from neurotrail.model.duplicates import Duplicates
 from neurotrail.population.counts import Counts
 from neurotrail.population.ica import independent_rotation
 from neurotrail.population.settings import AssemblySettings
@@ -47,11 +48,18 @@ class Assemblies:
 
 
 def find_assemblies(
-    trains_s: Mapping[str, Floats], settings: AssemblySettings, trials: Trials | None = None
+    trains_s: Mapping[str, Floats],
+    settings: AssemblySettings,
+    trials: Trials | None = None,
+    duplicates: Duplicates | None = None,
 ) -> Assemblies:
-    """Find assemblies, within `trials` if given, and follow them through the whole recording."""
+    """Find assemblies, within `trials` if given, and follow them through the whole recording.
+
+    Without `duplicates`, the trains are taken as they are, as in the published method.
+    """
     units, bin_s = list(trains_s), settings.bin_ms / 1000
-    whole = Counts.of(list(trains_s.values()), bin_s)
+    duplicates = duplicates or Duplicates()
+    whole = Counts.of(list(duplicates.own_spikes(trains_s).values()), bin_s)
     times_s = (whole.ticks + 0.5) * bin_s
     counts = whole if trials is None else whole.of_bins(trials.holding(times_s) >= 0)
     active = np.flatnonzero(counts.moments[1] > 0)
@@ -60,7 +68,9 @@ def find_assemblies(
     if reason := _obstacle(*counts.shape):
         return Assemblies(units, none, none > 0, reason=reason)
 
-    correlations = counts.correlations()
+    measured = counts.correlations()
+    correlations = measured.copy()
+    correlations[*duplicates.overlapping_rows([units[row] for row in active]).T] = 0
     eigenvalues, vectors = np.linalg.eigh(correlations)
     eigenvalues, vectors = eigenvalues[::-1], vectors[:, ::-1]
     bounds = {"marchenko_pastur": (1 + np.sqrt(counts.shape[0] / counts.shape[1])) ** 2}
@@ -70,7 +80,7 @@ def find_assemblies(
     if count == 0:
         return Assemblies(units, none, none > 0, eigenvalues, bounds)
 
-    patterns = _unmix(counts, vectors[:, :count] / np.sqrt(eigenvalues[:count]))
+    patterns = _unmix(counts, _whitening(vectors[:, :count], measured))
     variances = ((patterns @ correlations) * patterns).sum(axis=1)
     # No pattern varies more than the first component, so this cut keeps the test's level.
     patterns = patterns[np.argsort(-variances)[: np.sum(variances > max(bounds.values()))]]
@@ -142,6 +152,12 @@ def _shift_bound(counts: Counts) -> float:
         np.linalg.eigvalsh(counts.shifted(rng).correlations())[-1] for _ in range(20 * rounds - 1)
     ]
     return float(np.sort(null)[-rounds])
+
+
+def _whitening(components: Floats, correlations: Floats) -> Floats:
+    """Scale (units, k) components, and mix them as little as it takes to decorrelate them."""
+    variances, axes = np.linalg.eigh(components.T @ correlations @ components)
+    return components @ (axes / np.sqrt(variances)) @ axes.T
 
 
 def _unmix(counts: Counts, whitening: Floats) -> Floats:

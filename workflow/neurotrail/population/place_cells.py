@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from neurotrail.model import Floats, Ints
+from neurotrail.model.duplicates import Duplicates
 from neurotrail.population.course import Course
 from neurotrail.population.grid import Grid
 from neurotrail.population.rate_maps import Occupancy, bits_per_spike, find_fields
@@ -19,7 +20,7 @@ from neurotrail.population.visits import Visits
 CELL_COLUMNS = [
     *("unit", "direction", "n_spikes", "mean_rate_hz", "peak_rate_hz", "peak_x", "peak_y"),
     *("bits_per_spike", "bits_per_second", "chance_bits_per_spike", "p_value", "q_value"),
-    *("stability", "n_fields", "is_place_cell"),
+    *("stability", "n_fields", "is_place_cell", "is_duplicate"),
 ]
 FIELD_COLUMNS = [
     *("unit", "direction", "field", "peak_rate_hz", "peak_x", "peak_y", "centre_x", "centre_y"),
@@ -38,9 +39,14 @@ class PlaceTables:
 
 
 def find_place_cells(
-    trains_s: Mapping[str, Floats], course: Course, settings: PlaceSettings
+    trains_s: Mapping[str, Floats],
+    course: Course,
+    settings: PlaceSettings,
+    duplicates: Duplicates | None = None,
 ) -> PlaceTables:
-    """Map and test every unit in every direction."""
+    """Map and test every unit in every direction. A place cell must pass on its own spikes too."""
+    duplicates = duplicates or Duplicates()
+    own_s = duplicates.own_spikes(trains_s)
     cells, fields, maps = [], [], []
     for direction, visits in course.visits.items():
         mapper = _Mapper(visits, course.grid, settings)
@@ -54,6 +60,11 @@ def find_place_cells(
             samples = visits.samples_of(train_s)
             rates_hz = mapper.occupancy.rate_map(samples)
             cell = mapper.measure(samples, rates_hz)
+            if cell["is_place_cell"] and len(own_s[unit]) < len(train_s):
+                own = visits.samples_of(own_s[unit])
+                again = mapper.measure(own, mapper.occupancy.rate_map(own))
+                cell["is_place_cell"] = again["is_place_cell"]
+            cell["is_duplicate"] = unit in duplicates.copies
             found = list(mapper.fields(rates_hz)) if cell["is_place_cell"] else []
             cells.append(key | cell | {"n_fields": len(found)})
             fields += [key | field for field in found]

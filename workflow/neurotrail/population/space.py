@@ -7,6 +7,7 @@ import pandas as pd
 
 from neurotrail.model import Recording
 from neurotrail.model.behaviour import Position, Trials
+from neurotrail.model.duplicates import Duplicates
 from neurotrail.population.course import Course, chart_course
 from neurotrail.population.place_cells import find_place_cells
 from neurotrail.population.rooms import find_room_cells
@@ -22,16 +23,17 @@ def analyse_space(
     maps: MapSettings,
     place_cells: PlaceSettings,
     rooms: RoomSettings,
+    duplicates: Duplicates | None = None,
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """Return the recording's tables by name, and its headline figures with the settings used."""
-    trains_s = recording.trains_s
+    trains_s, duplicates = recording.trains_s, duplicates or Duplicates()
     # A handful of spikes says nothing about when the recording began and ended.
     span_s = (
         recording.span_s if sum(map(len, trains_s.values())) >= FEWEST_SPIKES else (-np.inf, np.inf)
     )
     course = chart_course(position, trials, span_s, maps, rooms)
-    places = find_place_cells(trains_s, course, place_cells)
-    preferences = find_room_cells(trains_s, course, rooms)
+    places = find_place_cells(trains_s, course, place_cells, duplicates)
+    preferences = find_room_cells(duplicates.own_spikes(trains_s), course, rooms)
     tables = {
         "cells": places.cells,
         "fields": places.fields,
@@ -42,6 +44,7 @@ def analyse_space(
         "trajectory": _trajectory_table(course),
     }
     return tables, _summary(places.cells, preferences.cells, course) | {
+        "duplicate_units": list(duplicates.copies),
         "alpha": place_cells.alpha,
         "false_discovery_rate": rooms.false_discovery_rate,
     }

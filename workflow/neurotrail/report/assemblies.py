@@ -8,6 +8,7 @@ import pandas as pd
 from neurotrail.model import Floats
 from neurotrail.report import charts
 from neurotrail.report.colours import BLUE, GREY, ORANGE
+from neurotrail.report.duplicates import note_duplicates
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.wording import count
 
@@ -36,6 +37,7 @@ def assemblies_panel(
 ) -> Panel:
     """Draw a recording's assemblies from their tables, and the times and strengths."""
     panel = Panel("recording", name, "Assemblies", order=62)
+    note_duplicates(panel, search)
     if search["not_searched"]:
         panel.finding = f"Assemblies were not looked for, because {search['not_searched']}."
         return panel

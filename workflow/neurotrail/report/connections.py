@@ -10,6 +10,7 @@ from neurotrail.model import Floats, Recording
 from neurotrail.report import charts
 from neurotrail.report.colours import INK
 from neurotrail.report.connection_map import KIND_COLOURS, draw_map, draw_raster
+from neurotrail.report.duplicates import note_duplicates
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.wording import count, number, percent
 
@@ -45,6 +46,7 @@ def connection_panel(
 ) -> Panel:
     """Show the files of the rule `find_connections`."""
     panel = Panel("recording", recording.id, "Connections", finding=_finding(summary), order=50)
+    note_duplicates(panel, summary)
     if summary["untested"]:
         return panel
     panel.headline(

@@ -10,6 +10,7 @@ import pandas as pd
 from neurotrail.model import Floats
 from neurotrail.report import charts
 from neurotrail.report.colours import BLUE, CYCLE, GREY, ORANGE, PALE
+from neurotrail.report.duplicates import note_duplicates
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.wording import count, percent
 
@@ -19,6 +20,7 @@ X, Y = "x (position units)", "y (position units)"
 MEANINGS = {
     "bits_per_spike": "Spatial information. Few spikes inflate it, so read it with p_value.",
     "chance_bits_per_spike": "The mean information of the same spikes, shifted in time",
+    "is_duplicate": "It mostly repeats the spikes of another unit, and is no place cell of its own",
     "q_value": "p_value, corrected for the number of tests in this recording",
     "stability": "The correlation between the maps of odd and of even laps",
     "rate_excess_hz": "The rate in the field in the preferred room less that in the others, "
@@ -33,6 +35,7 @@ def places_panel(name: str, tables: Mapping[str, pd.DataFrame], summary: dict[st
     """Draw the tables and summary of `population.space.analyse_space`."""
     cells, places = tables["cells"], summary["n_place_cells"]
     panel = Panel("recording", name, "Place cells", order=60)
+    note_duplicates(panel, summary)
     panel.finding = f"{count(places, 'place cell')} among {count(summary['n_units'], 'unit')}."
     if len(rooms := tables["room_cells"]):
         repeating = rooms.loc[rooms["is_room_cell"] & rooms["field_repeats"], "unit"].nunique()

@@ -1,0 +1,109 @@
+"""Coincidences of two units that are too sharp and too many to be two neurons' own spikes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from neurotrail.connectivity.correlograms import Bins, Spikes, correlograms
+from neurotrail.connectivity.evidence import p_denser
+from neurotrail.model import Bools, Floats, Ints
+
+BIN_MS = 0.1
+LONGEST_LAG_MS = 0.61  # no synapse is this fast
+FLANK_MS = 1.5
+# Shared input and bursts raise the flanks too: their peak is not this many times as high.
+SHARPNESS = 3.0
+SHARPNESS_ALPHA = 0.01
+ALPHA = 1e-4  # for all pairs and windows of a recording together
+LEAST_SHARE = 0.01
+FEWEST_SHARED = 5
+# Two regular bursts that start together coincide throughout, which is one event and not several.
+EPISODE_S = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """The m partners of one unit, each with the window of lags that holds the shared spikes.
+
+    Attributes:
+        partners: (m,) their places among the trains.
+        lags_ms: (m, 2) the window's edges; a positive lag means that the partner is later.
+        counts: (m, 3) the pairs of spikes in the flank before, the window and the flank after.
+        widths: (m,) the window's bins.
+    """
+
+    partners: Ints
+    lags_ms: Floats
+    counts: Floats
+    widths: Ints
+
+
+class PeakTest:
+    """Compares narrow windows near lag 0 with the lags on either side of them."""
+
+    def __init__(self, tick_s: float, n_units: int) -> None:
+        width_ms = Bins.on_clock(tick_s, 0, BIN_MS).width_ms
+        near, self._flank = int(LONGEST_LAG_MS / width_ms), round(FLANK_MS / width_ms)
+        self.bins = Bins(width_ms, near + self._flank, 1000 * tick_s)
+        starts, stops = np.triu_indices(2 * near + 2, 1)
+        self._edges = np.column_stack(
+            [starts, starts + self._flank, stops + self._flank, stops + 2 * self._flank]
+        )
+        self._alpha = ALPHA / len(starts) / max(n_units * (n_units - 1) / 2, 1)
+
+    def peaks(self, train_s: Floats, spikes: Spikes, eligible: Bools) -> Peaks:
+        """Return the `eligible` units whose correlogram with a train has a sharp peak."""
+        counts = correlograms(train_s, spikes, self.bins)
+        fewest = max(FEWEST_SHARED, LEAST_SHARE * len(train_s))
+        near = counts[:, self._flank : -self._flank].sum(axis=1)
+        units = np.flatnonzero(eligible & (near >= fewest))
+        sums = np.pad(counts[units].cumsum(axis=1), ((0, 0), (1, 0)))
+        parts = np.diff(sums[:, self._edges])
+        widths = np.broadcast_to(self._edges[:, 2] - self._edges[:, 1], parts.shape[:2])
+        chance = np.maximum(parts[..., 0], parts[..., 2]) * widths / self._flank
+        passed = parts[..., 1] >= np.maximum(fewest, SHARPNESS * chance)
+        passed[passed] = self.passes(parts[passed], widths[passed])
+        # The window widens for as long as it gains clearly more than chance gives.
+        merit = np.where(
+            passed, parts[..., 1] - chance - 2 * np.sqrt(chance + widths / 10), -np.inf
+        )
+        rows = np.flatnonzero(passed.any(axis=1))
+        best = merit[rows].argmax(axis=1)
+        edges_ms = (self._edges[best, 1:3] - self.bins.reach - 0.5) * self.bins.width_ms
+        return Peaks(
+            units[rows], edges_ms - self.bins.nudge_ms, parts[rows, best], widths[rows, best]
+        )
+
+    def passes(self, counts: Floats, widths: Ints) -> Bools:
+        """Tell which of (m, 3) counts, as in `Peaks`, show a peak that is certain and sharp."""
+        before, inside, after = counts.T
+        p_peak = p_denser(inside, widths, before + after, 2 * self._flank)
+        p_sharp = p_denser(inside, SHARPNESS * widths, np.maximum(before, after), self._flank)
+        return (p_peak < self._alpha) & (p_sharp < SHARPNESS_ALPHA)
+
+    def confirmed(self, peaks: Peaks, train_s: Floats, spike: Ints, peak: Ints) -> Bools:
+        """Test again, with each episode counted once. The last two come from `coincident`."""
+        episodes = np.unique(train_s // EPISODE_S, return_inverse=True)[1]
+        separate = np.unique(peak * len(train_s) + episodes[spike]) // len(train_s)
+        weights = np.bincount(separate, minlength=len(peaks.partners)) / peaks.counts[:, 1]
+        return self.passes(peaks.counts * weights[:, None], peaks.widths)
+
+
+def coincident(train_s: Floats, spikes: Spikes, peaks: Peaks) -> tuple[Ints, Ints, Ints]:
+    """List the pairs of spikes within the peaks.
+
+    Returns:
+        For each pair: the place in `train_s`, that in `spikes`, and the row of `peaks`.
+    """
+    reach_s = np.array([[peaks.lags_ms.min()], [peaks.lags_ms.max()]]) / 1000
+    firsts, lasts = np.searchsorted(spikes.times_s, train_s + reach_s)
+    sizes = lasts - firsts
+    own = np.repeat(np.arange(len(train_s)), sizes)
+    other = np.arange(len(own)) + np.repeat(lasts - sizes.cumsum(), sizes)
+    row_of = np.full(len(spikes.trains_s), -1)
+    row_of[peaks.partners] = np.arange(len(peaks.partners))
+    rows = row_of[spikes.units[other]]
+    own, other, rows = (each[rows >= 0] for each in (own, other, rows))
+    lags_ms = 1000 * (spikes.times_s[other] - train_s[own])
+    inside = (lags_ms >= peaks.lags_ms[rows, 0]) & (lags_ms < peaks.lags_ms[rows, 1])
+    return own[inside], other[inside], rows[inside]
