@@ -8,15 +8,16 @@ additionalProperties:
   properties:
     path:
       description: >-
-        A .prb file, a probeinterface JSON file, a table of site, channel, x, y and shank, or a
-        recording whose channel positions are to be used.
+        A .prb file, a JSON file of probeinterface or Kilosort 4, a chanMap.mat, a SpikeGLX .meta
+        or .imro, a table of site, channel, x, y and shank, or a recording whose channel positions
+        are to be used.
       type: string
     wiring:
       description: A table of `site` and `channel`, for a file that holds only one of the two.
       type: [string, "null"]
       default: null
     dead_channels:
-      description: Channels to leave out, numbered as in the probe file.
+      description: Channels to leave out, numbered as in the probe file; for a chanMap.mat, from 0.
       type: array
       items: { type: integer, minimum: 0 }
       default: []

@@ -6,18 +6,34 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotrail.io.probe.interface import read_probeinterface
+from neurotrail.io.probe.interface import from_probeinterface_json, read_spikeglx
+from neurotrail.io.probe.kilosort import from_kilosort_json, read_channel_map
 from neurotrail.io.probe.layout import check_layout
 from neurotrail.io.probe.prb import read_prb
 from neurotrail.io.probe.table import read_probe_table, read_wiring
+from neurotrail.io.text import read_user_json
 from neurotrail.model import Probe, warn
 from neurotrail.model.messages import about
 
-READERS = {".prb": read_prb, ".py": read_prb, ".json": read_probeinterface}
+
+def _read_json(path: Path) -> Probe:
+    content = read_user_json(path)
+    is_kilosort = isinstance(content, dict) and "chanMap" in content
+    return (from_kilosort_json if is_kilosort else from_probeinterface_json)(content, path)
+
+
+READERS = {
+    ".prb": read_prb,
+    ".py": read_prb,
+    ".json": _read_json,
+    ".mat": read_channel_map,
+    ".meta": read_spikeglx,
+    ".imro": read_spikeglx,
+}
 
 
 def read_probe(path: str | Path, wiring: str | Path | None = None) -> Probe:
-    """Read a .prb file, a probeinterface JSON file or a table of electrodes.
+    """Read a file of a kind in `READERS`, or else a table of electrodes.
 
     Args:
         path: Its suffix tells the kind.

@@ -1,69 +1,122 @@
-"""probeinterface's JSON files."""
+"""The files that probeinterface reads for us: its own JSON, and SpikeGLX's .meta and .imro.
 
+Its reader of .prb files executes them and its probe library is online, so neither is called.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from neurotrail.io.probe.layout import in_plane
-from neurotrail.io.text import read_user_json
-from neurotrail.model import Floats, InputError, Probe
-from neurotrail.model.messages import about
+from neurotrail.io.probe.layout import in_plane, with_sides
+from neurotrail.io.text import read_text, read_user_json
+from neurotrail.model import Floats, InputError, Probe, Texts
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "m": 1e6}
+# What a file may leave out, since it has no bearing on where the contacts are.
+UNSTATED = {"si_units": "um", "contact_shapes": "circle", "contact_shape_params": {"radius": 1}}
+MAX_META_BYTES = 2**20
 
 
 def read_probeinterface(path: Path) -> Probe:
     """Read all the probes of a file as one. A contact that is not wired has channel -1."""
-    content = read_user_json(path)
+    return from_probeinterface_json(read_user_json(path), path)
+
+
+def from_probeinterface_json(content: Any, path: Path) -> Probe:
+    """Do the same with a file's content."""
+    import probeinterface  # it imports requests, which is slow
+
     if not isinstance(content, dict) or not isinstance(content.get("probes"), list):
         raise InputError(
-            f"{path} is not a probeinterface file: it lists no probes. Check the path."
+            f"{path} is not a probe file of probeinterface or Kilosort: it has neither probes nor "
+            "chanMap. Check the path."
         )
-    with about(path):
-        try:
-            several = len(content["probes"]) > 1
-            parts = [
-                _contacts(probe, str(index) if several else "")
-                for index, probe in enumerate(content["probes"])
-            ]
-            channels, positions_um, shanks, sites = map(np.concatenate, zip(*parts, strict=True))
-        except InputError:
-            raise
-        except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-            raise InputError(
-                f"its probes are incomplete or malformed ({error}). Write it again with "
-                "probeinterface."
-            ) from None
-    if len(np.unique(sites)) < len(sites):  # counted anew on each probe or shank
-        sites = np.strings.add(np.strings.add(shanks, "."), sites)
+    with _explained(path, "Write it again with probeinterface, or give a table of electrodes."):
+        entries = content["probes"]
+        probes = [probeinterface.Probe.from_dict(_completed(entry)) for entry in entries]
+        # The library would count unnamed sites from 0, and refuse those counted on each shank.
+        return _joined(probes, [entry.get("contact_ids") or [] for entry in entries])
+
+
+def read_spikeglx(path: Path) -> Probe:
+    """Read the saved channels of a Neuropixels probe, numbered as the columns of its .bin."""
+    import probeinterface
+
+    text = read_text(path, max_bytes=MAX_META_BYTES)
+    is_table = text.lstrip().startswith("(")
+    remedy = "Name the .ap.meta file of a Neuropixels probe, or give a table of electrodes."
+    with _explained(path, remedy), TemporaryDirectory() as folder:
+        if re.search(r"^(snsSaveChanSubset|nSavedChans)=.*\d{6}", text, re.MULTILINE):
+            raise ValueError("it saves more channels than a probe has")
+        # The library judges a file by its suffix, and reads it in the locale's encoding.
+        plain = Path(folder, "probe.imro" if is_table else "probe.meta")
+        plain.write_text(text, "ascii", "replace")
+        probe = (probeinterface.read_imro if is_table else probeinterface.read_spikeglx)(plain)
+        probe.set_device_channel_indices(np.arange(probe.get_contact_count()))
+        return _joined([probe], [probe.contact_ids])
+
+
+@contextmanager
+def _explained(path: Path, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Exception as error:  # noqa: BLE001 (the library passes on whatever its parsing raises)
+        cause = " ".join(str(error).split())[:200]
+        cause = f"{cause} is missing or unknown" if isinstance(error, KeyError) else cause
+        raise InputError(
+            f"{path}: its probe is incomplete or malformed ({cause}). {remedy}"
+        ) from None
+
+
+def _completed(entry: dict[str, Any]) -> dict[str, Any]:
+    dimensions = len(entry["contact_positions"][0])
+    axes = [np.eye(2, dimensions)] * len(entry["contact_positions"])
+    stated = {key: value for key, value in entry.items() if value and key != "contact_ids"}
+    return UNSTATED | {"ndim": dimensions, "contact_plane_axes": axes} | stated
+
+
+def _joined(probes: Sequence[Any], sites: Sequence[Sequence[Any]]) -> Probe:
+    parts = [
+        _contacts(probe, str(index) if len(probes) > 1 else "", own)
+        for index, (probe, own) in enumerate(zip(probes, sites, strict=True))
+    ]
+    channels, positions_um, shanks, names = map(np.concatenate, zip(*parts, strict=True))
+    if len(np.unique(names)) < len(names):  # counted anew on each probe, shank or side
+        names = np.strings.add(np.strings.add(shanks, "."), names)
     return Probe(
-        np.maximum(channels, -1), positions_um, shanks, np.zeros(len(shanks), bool), sites=sites
+        np.maximum(channels, -1), positions_um, shanks, np.zeros(len(shanks), bool), sites=names
     )
 
 
-def _contacts(probe: dict[str, Any], name: str) -> tuple[np.ndarray, ...]:
-    count = len(probe["contact_positions"])
-    channels = np.array(probe.get("device_channel_indices") or [-1] * count, np.int64)
-    shanks = [str(shank) for shank in probe.get("shank_ids") or [""] * count]
-    shanks = [".".join(filter(None, (name, shank))) or "0" for shank in shanks]
-    sites = [str(site) for site in probe.get("contact_ids") or []]
+def _contacts(probe: Any, name: str, ids: Sequence[Any]) -> tuple[np.ndarray, ...]:
+    count, wiring = probe.get_contact_count(), probe.device_channel_indices
+    channels = np.full(count, -1) if wiring is None else wiring
+    own = [""] * count if probe.shank_ids is None else probe.shank_ids
+    shanks = np.array([".".join(filter(None, (name, shank))) or "0" for shank in own])
+    shanks = with_sides(shanks, probe.contact_sides)
+    sites = [str(site) for site in ids]
     sites = sites if any(sites) else [str(site) for site in range(1, count + 1)]
-    if not channels.shape == (count,) == (len(shanks),) == (len(sites),):
+    if not channels.shape == shanks.shape == (len(sites),):
         raise ValueError("its lists differ in length")
-    return channels, _positions_um(probe, shanks), np.array(shanks), np.array(sites)
+    return channels, _positions_um(probe, shanks), shanks, np.array(sites)
 
 
-def _positions_um(probe: dict[str, Any], shanks: list[str]) -> Floats:
-    unit = probe.get("si_units", "um")
-    if unit not in MICROMETRES:
-        raise InputError(f"si_units is {unit!r}. Use one of {', '.join(MICROMETRES)}.")
-    positions_um = np.array(probe["contact_positions"], float) * MICROMETRES[unit]
-    if positions_um.ndim != 2 or positions_um.shape[1] not in (2, 3):
+def _positions_um(probe: Any, shanks: Texts) -> Floats:
+    if probe.si_units not in MICROMETRES:
+        raise InputError(f"si_units is {probe.si_units!r}. Use one of {', '.join(MICROMETRES)}.")
+    positions_um = probe.contact_positions.astype(float) * MICROMETRES[probe.si_units]
+    if positions_um.ndim != 2:
         raise ValueError("a position needs two or three coordinates")
     try:
-        return in_plane(positions_um, np.array(shanks))
+        return in_plane(positions_um, shanks)
     except InputError:
         # A tilted probe: its contacts name the plane that they lie in.
-        axes = np.array(probe["contact_plane_axes"], float).reshape(-1, 2, 3)[0]
-        return in_plane(positions_um @ np.vstack([axes, np.cross(*axes)]).T, np.array(shanks))
+        axes = probe.contact_plane_axes[0]
+        return in_plane(positions_um @ np.vstack([axes, np.cross(*axes)]).T, shanks)

@@ -40,6 +40,13 @@ def in_plane(positions_um: Floats, shanks: Texts) -> Floats:
     return np.delete(positions_um, np.flatnonzero(is_flat)[-1], axis=1)
 
 
+def with_sides(shanks: Texts, sides: Texts | None) -> Texts:
+    """Make each face of a double-sided probe a shank of its own, such as ``0.front``."""
+    if sides is None or len(set(sides.tolist())) < 2:
+        return shanks
+    return np.strings.add(np.strings.add(shanks, "."), sides)
+
+
 def check_layout(probe: Probe) -> Probe:
     """Return the probe if each electrode has a position, and a channel and site of its own."""
     if not 0 < len(probe) <= MAX_ELECTRODES:

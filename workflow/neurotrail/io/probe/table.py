@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from neurotrail.io.probe.layout import with_sides
 from neurotrail.io.tables import Table, read_table
 from neurotrail.model import InputError, Ints, Probe
 from neurotrail.model.messages import listed
@@ -15,11 +16,12 @@ ALIASES = {
     "channel": ["device_channel_indices", "channel_id", "channels", "chan", "ch"],
     "site": ["contact_ids", "contact_id", "contact", "site_id", "sites"],
     "shank": ["shank_ids", "shank_id", "kcoords", "group"],
+    "contact_sides": ["contact_side"],
 }
 
 
 def read_probe_table(path: str | Path) -> Probe:
-    """Read `x` and `y`, and any of `channel`, `site`, `shank` and `dead`."""
+    """Read `x` and `y`, and any of `channel`, `site`, `shank`, `contact_sides` and `dead`."""
     table = read_table(path, required=["x", "y"], optional=["dead"], aliases=ALIASES)
     channels = _channels(table) if "channel" in table else np.full(len(table), -1)
     dead = table.flags("dead") if "dead" in table else np.zeros(len(table), bool)
@@ -27,10 +29,11 @@ def read_probe_table(path: str | Path) -> Probe:
     if "" in shanks and any(shanks):
         raise table.error(shanks.index(""), "shank", "the cell is empty. Name the site's shank.")
     sites = table.ids("site") if "site" in table else []
+    sides = np.array(table.ids("contact_sides"), str) if "contact_sides" in table else None
     return Probe(
         channels=channels,
         positions_um=np.column_stack([table.numbers("x"), table.numbers("y")]),
-        shanks=np.array([shank or "0" for shank in shanks], str),
+        shanks=with_sides(np.array([shank or "0" for shank in shanks], str), sides),
         dead=dead,
         sites=np.array(sites) if any(sites) else None,
     )
