@@ -57,7 +57,7 @@ def test_one_clear_date_settles_day_against_month_for_its_column():
         (["", "16/09/23"], "ambiguous"),
         (["13/02/2024", "02/13/2024"], "another order than above"),
         (["", "2024-02-30"], "not a date"),
-        (["", "45185.7"], "not a date"),
+        (["", "12185.7"], "not a date"),
         (["", "2024-01-02 09:00 IST"], "time zone"),
     ],
 )

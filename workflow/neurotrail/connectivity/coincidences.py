@@ -1,5 +1,6 @@
 """Coincidences of two units that are too sharp and too many to be two neurons' own spikes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ SHARPNESS_ALPHA = 0.01
 ALPHA = 1e-4  # for all pairs and windows of a recording together
 LEAST_SHARE = 0.01
 FEWEST_SHARED = 5
+MOST_PER_SPIKE = 10  # beyond this, a train repeats its own times
 # Two regular bursts that start together coincide throughout, which is one event and not several.
 EPISODE_S = 0.25
 
@@ -62,6 +64,7 @@ class PeakTest:
         widths = np.broadcast_to(self._edges[:, 2] - self._edges[:, 1], parts.shape[:2])
         chance = np.maximum(parts[..., 0], parts[..., 2]) * widths / self._flank
         passed = parts[..., 1] >= np.maximum(fewest, SHARPNESS * chance)
+        passed &= parts[..., 1] <= MOST_PER_SPIKE * len(train_s)
         passed[passed] = self.passes(parts[passed], widths[passed])
         # The window widens for as long as it gains clearly more than chance gives.
         merit = np.where(
@@ -81,29 +84,38 @@ class PeakTest:
         p_sharp = p_denser(inside, SHARPNESS * widths, np.maximum(before, after), self._flank)
         return (p_peak < self._alpha) & (p_sharp < SHARPNESS_ALPHA)
 
-    def confirmed(self, peaks: Peaks, train_s: Floats, spike: Ints, peak: Ints) -> Bools:
-        """Test again, with each episode counted once. The last two come from `coincident`."""
-        episodes = np.unique(train_s // EPISODE_S, return_inverse=True)[1]
-        separate = np.unique(peak * len(train_s) + episodes[spike]) // len(train_s)
-        weights = np.bincount(separate, minlength=len(peaks.partners)) / peaks.counts[:, 1]
-        return self.passes(peaks.counts * weights[:, None], peaks.widths)
+    def shared_spikes(
+        self, train_s: Floats, spikes: Spikes, peaks: Peaks
+    ) -> Iterator[tuple[Ints, int, Floats]]:
+        """Yield the spikes in each peak that still passes when every episode counts once.
+
+        Yields:
+            Their ascending places in `train_s`, the partner, and its times for them.
+        """
+        if not len(peaks.partners):
+            return
+        own, times_s, rows = _coincident(train_s, spikes, peaks)
+        is_new = (np.diff(rows, prepend=-1) > 0) | (
+            np.diff(train_s[own] // EPISODE_S, prepend=0) > 0
+        )
+        weights = np.bincount(rows[is_new], minlength=len(peaks.partners)) / peaks.counts[:, 1]
+        ends = rows.searchsorted(np.arange(len(weights) + 1))
+        for row in np.flatnonzero(self.passes(peaks.counts * weights[:, None], peaks.widths)):
+            part = slice(ends[row], ends[row + 1])
+            yield own[part], int(peaks.partners[row]), times_s[part]
 
 
-def coincident(train_s: Floats, spikes: Spikes, peaks: Peaks) -> tuple[Ints, Ints, Ints]:
-    """List the pairs of spikes within the peaks.
-
-    Returns:
-        For each pair: the place in `train_s`, that in `spikes`, and the row of `peaks`.
-    """
+def _coincident(train_s: Floats, spikes: Spikes, peaks: Peaks) -> tuple[Ints, Floats, Ints]:
+    """Return, peak after peak, each pair's place in `train_s`, other time and row of `peaks`."""
     reach_s = np.array([[peaks.lags_ms.min()], [peaks.lags_ms.max()]]) / 1000
     firsts, lasts = np.searchsorted(spikes.times_s, train_s + reach_s)
     sizes = lasts - firsts
-    own = np.repeat(np.arange(len(train_s)), sizes)
+    own = np.repeat(np.arange(len(train_s), dtype=np.int32), sizes)
     other = np.arange(len(own)) + np.repeat(lasts - sizes.cumsum(), sizes)
     row_of = np.full(len(spikes.trains_s), -1)
     row_of[peaks.partners] = np.arange(len(peaks.partners))
-    rows = row_of[spikes.units[other]]
-    own, other, rows = (each[rows >= 0] for each in (own, other, rows))
-    lags_ms = 1000 * (spikes.times_s[other] - train_s[own])
-    inside = (lags_ms >= peaks.lags_ms[rows, 0]) & (lags_ms < peaks.lags_ms[rows, 1])
-    return own[inside], other[inside], rows[inside]
+    rows, times_s = row_of[spikes.units[other]], spikes.times_s[other]
+    lags_ms, (first_ms, last_ms) = 1000 * (times_s - train_s[own]), peaks.lags_ms[rows].T
+    inside = np.flatnonzero((rows >= 0) & (lags_ms >= first_ms) & (lags_ms < last_ms))
+    inside = inside[rows[inside].argsort(kind="stable")]
+    return own[inside], times_s[inside], rows[inside]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neurotrail.connectivity.clock import coarse_step_s, tick_s
-from neurotrail.connectivity.coincidences import PeakTest, coincident
+from neurotrail.connectivity.coincidences import PeakTest
 from neurotrail.connectivity.correlograms import Spikes
 from neurotrail.model import Ints, Recording, Unit, warn
 from neurotrail.model.duplicates import Duplicates
@@ -80,24 +80,16 @@ def _pairs(spikes: Spikes, recording: Recording) -> Iterator[_Pair]:
     ranks = np.argsort(np.argsort([len(train) for train in spikes.trains_s], kind="stable"))
     for unit, train_s in enumerate(spikes.trains_s):
         peaks = test.peaks(train_s, spikes, ranks > ranks[unit])
-        if not len(peaks.partners):
-            continue
-        own, other, rows = coincident(train_s, spikes, peaks)
-        for row in np.flatnonzero(test.confirmed(peaks, train_s, own, rows)):
-            partner, mine, theirs_s = (
-                int(peaks.partners[row]),
-                own[rows == row],
-                spikes.times_s[other[rows == row]],
-            )
-            places = np.searchsorted(spikes.trains_s[partner], theirs_s)
-            lag_ms = 1000 * float(np.mean(theirs_s - train_s[mine]))
-            yield _Pair(unit, partner, np.unique(mine), places, lag_ms)
+        for own, partner, theirs_s in test.shared_spikes(train_s, spikes, peaks):
+            places = np.searchsorted(spikes.trains_s[partner], theirs_s).astype(np.int32)
+            lag_ms = 1000 * float(np.mean(theirs_s - train_s[own]))
+            yield _Pair(unit, partner, own[np.r_[True, own[1:] > own[:-1]]], places, lag_ms)
 
 
 def _partners_of_each_spike(pairs: list[_Pair], sizes: list[int]) -> dict[int, Ints]:
     """Count, for each spike of the units of some pairs, the other units that have it."""
     involved = {unit for pair in pairs for unit in (pair.smaller, pair.larger)}
-    counts = {unit: np.zeros(sizes[unit], np.int32) for unit in involved}
+    counts: dict[int, Ints] = {unit: np.zeros(sizes[unit], np.int32) for unit in involved}
     for pair in pairs:
         counts[pair.smaller][pair.in_smaller] += 1
         counts[pair.larger][pair.in_larger] += 1

@@ -75,7 +75,7 @@ def read_trials(path: str | Path) -> Trials:
 def read_labels(path: str | Path) -> dict[str, set[str]]:
     """Return the units that carry each label. A unit may have several rows, or an empty label."""
     table = read_table(path, required=["unit", "label"], aliases=LABEL_ALIASES)
-    table = table.take(np.array([text not in NO_LABEL for text in table.text("label")], bool))
+    table = table.take(np.array([text not in NO_LABEL for text in table.ids("label")], bool))
     if not len(table):
         return {}
     units = _filled(table, "unit", "Name the unit that the label is for.")
@@ -139,7 +139,7 @@ def _is_number(row: Table, name: str) -> bool:
 
 
 def _names(table: Table, column: str) -> Texts | None:
-    if column not in table or not any(table.text(column)):
+    if column not in table or not any(table.ids(column)):
         return None
     return np.array(_kinds(table, column))
 

@@ -1,36 +1,18 @@
-"""Tables of detected spots: plain ones, and the exports of TrackMate and Icy."""
+"""Tables of detected spots: plain ones, and the exports of the usual detectors."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from neurotrail.io.tables import Table, read_chunks, read_columns
+from neurotrail.io.spot_columns import AXES, SPELLINGS, SpotColumns, choose_columns
+from neurotrail.io.tables import Table, read_chunks
 from neurotrail.io.tabular.numbers import MISSING
 from neurotrail.model import Bools, Detections, Floats, InputError, Ints, warn
 
-AXES = ("x", "y", "z")
 CORRECTED = tuple(f"{axis}_corrected" for axis in AXES)
-UNITS = ("", "px", "pixel", "pixels", "um", "micron", "microns", "nm", "mm")
-FORMS = ("{}", "position {}", "pos {}", "{} pos", "{} position", "centroid {}", "center {}", "{}m")
-SPELLINGS = {
-    "frame": [
-        *("frames", "frame number", "frame index", "frame id", "timepoint"),
-        *("t", "position t", "time"),
-    ],
-    "time_s": ["t s", "time sec", "seconds"],
-    **{axis: [f"{form.format(axis)} {unit}" for form in FORMS for unit in UNITS] for axis in AXES},
-    **{f"{axis}_corrected": [f"corrected {axis}"] for axis in AXES},
-    "intensity": [
-        *("mean intensity", "mean intensity ch1", "intensity mean", "average intensity"),
-        *("mean intensity ch 0", "max intensity", "max intensity ch 0", "max intensity ch1"),
-        *("intensity max", "brightness", "mass", "mean"),
-    ],
-}
-DEPTH_LIKE = re.compile(r"z_.*|.*_z|(z|slice|plane|depth|layer)(_?(index|number|um|px))?")
 MORE_HEADER_LINES = 3
 """TrackMate follows its keys with names, short names and units."""
 MAX_SPOTS_PER_FRAME = 50_000
@@ -39,16 +21,30 @@ MAX_COORDINATE = 1e15
 
 @dataclass(frozen=True)
 class SpotFile:
-    """One file of a video. `frame_offset` is added to its frame numbers."""
+    """One file of a video.
+
+    Attributes:
+        path: A table, or the XML of TrackMate or Icy.
+        frame_rate: In Hz, for a table that has times instead of frames.
+        frame_offset: Added to its frame numbers.
+        channel: From 1: whose spots are tracked, and by default whose intensity is read.
+        signal_channel: From 1: whose intensity is read.
+    """
 
     path: str
     frame_rate: float | None = None
     frame_offset: int | None = None
+    channel: int | None = None
+    signal_channel: int | None = None
 
 
 def read_detections(files: Sequence[SpotFile], z_scale: float = 1.0) -> Detections:
     """Read a video's files. Rows are counted through all of them, in the order given."""
-    parts = [_joined(list(_chunks(file.path, file.frame_rate))) for file in files]
+    layouts = [choose_columns(file.path, file.channel, file.signal_channel) for file in files]
+    parts = [
+        _joined(list(_chunks(file.path, file.frame_rate, layout)))
+        for file, layout in zip(files, layouts, strict=True)
+    ]
     offsets = frame_offsets(files, [np.unique(part["frame"]) for part in parts])
     for part, offset in zip(parts, offsets, strict=True):
         part["frame"] += offset
@@ -68,20 +64,32 @@ def read_detections(files: Sequence[SpotFile], z_scale: float = 1.0) -> Detectio
         for names in (AXES[:dimensions], CORRECTED[:dimensions])
     )
     assert positions is not None
-    if "z" not in columns:
-        _warn_of_unread_depth(files[0].path)
-    spots = Detections.from_columns(columns["frame"], positions, columns["intensity"], corrected)
-    if repeats := len(positions) - len(spots):
+    rows = np.flatnonzero(columns["is_wanted"])
+    spots = Detections.from_columns(
+        columns["frame"][rows],
+        positions[rows],
+        columns["intensity"][rows],
+        None if corrected is None else corrected[rows],
+    )
+    spots = replace(spots, rows=rows[spots.rows], n_rows=len(positions))
+    _warn_of_doubts(files[0].path, layouts[0], spots)
+    if repeats := len(rows) - len(spots):
         warn(
-            f"{files[0].path}: {repeats:,} of {len(positions):,} rows repeat the frame and "
+            f"{files[0].path}: {repeats:,} of {len(rows):,} rows repeat the frame and "
             "position of another. One spot is kept at each place."
         )
     return spots
 
 
-def survey(path: Path, frame_rate: float | None = None) -> tuple[Ints, int]:
+def survey(
+    path: Path,
+    frame_rate: float | None = None,
+    channel: int | None = None,
+    signal_channel: int | None = None,
+) -> tuple[Ints, int]:
     """Check a file, holding little of it at a time; return its frames and its number of rows."""
-    counted = [np.unique(chunk["frame"], return_counts=True) for chunk in _chunks(path, frame_rate)]
+    chunks = _chunks(path, frame_rate, choose_columns(path, channel, signal_channel))
+    counted = [np.unique(each["frame"][each["is_wanted"]], return_counts=True) for each in chunks]
     frames, places = np.unique(np.concatenate([f for f, _ in counted]), return_inverse=True)
     counts = np.bincount(places, np.concatenate([count for _, count in counted])).astype(int)
     if counts.max(initial=0) > MAX_SPOTS_PER_FRAME:
@@ -133,10 +141,14 @@ def _are_apart(frames: Sequence[Ints]) -> bool:
     return all(a[1] <= b[0] and a[0] < b[0] for a, b in pairwise(spans))
 
 
-def _chunks(path: str | Path, frame_rate: float | None) -> Iterator[dict[str, np.ndarray]]:
+def _chunks(
+    path: str | Path, frame_rate: float | None, layout: SpotColumns
+) -> Iterator[dict[str, np.ndarray]]:
     """Yield the columns of a file, a part at a time."""
-    tables = read_chunks(path, required=["x", "y"], aliases=SPELLINGS, others=False)
-    for index, table in enumerate(tables):
+    required = [axis for axis in AXES[:2] if axis not in layout.renamed]
+    required += [*layout.renamed.values(), *(layout.rows or ())[:1]]
+    chunks = read_chunks(path, required=required, aliases=SPELLINGS, others=False)
+    for index, table in enumerate(_renamed(chunk, layout.renamed) for chunk in chunks):
         rows = table if index else below_headers(table)
         if not index:
             is_flat = not _has_depth(rows).any()
@@ -149,14 +161,31 @@ def _chunks(path: str | Path, frame_rate: float | None) -> Iterator[dict[str, np
         columns["intensity"] = np.full(len(rows), np.nan)
         if "intensity" in rows:
             columns["intensity"] = rows.numbers("intensity", allow_missing=True)
+        columns["is_wanted"] = np.ones(len(rows), bool)
+        if layout.rows:
+            columns["is_wanted"] = np.array(rows.ids(layout.rows[0]), str) == layout.rows[1]
         yield columns | {"frame": _frames(rows, frame_rate)}
 
 
-def _warn_of_unread_depth(path: str) -> None:
-    names = read_columns(path, aliases=SPELLINGS)
-    if "z" not in names and (name := next(filter(DEPTH_LIKE.fullmatch, names), None)):
+def _renamed(table: Table, renamed: dict[str, str]) -> Table:
+    return replace(
+        table, cells=table.cells | {new: table.cells[old] for new, old in renamed.items()}
+    )
+
+
+def _warn_of_doubts(path: str, layout: SpotColumns, spots: Detections) -> None:
+    for note in layout.notes:
+        warn(note)
+    depth = "z" if spots.positions.shape[1] == 3 else layout.unread_depth
+    if depth in ("z", "slice") and spots.n_frames == 1:
         warn(
-            f"{path} is tracked in 2-D, without its column {name}. If that is the depth, name it "
+            f"{path} has a single frame, but several values of {depth}, so {depth} may be time: "
+            "ImageJ takes a plain stack for slices. If so, name that column frame and remove the "
+            "old one, or swap the image's slices and frames and detect again."
+        )
+    elif layout.unread_depth:
+        warn(
+            f"{path} is tracked in 2-D, without its column {depth}. If that is the depth, name it "
             "z, and give the sheet a z_scale if its unit is not that of x and y."
         )
 
@@ -187,7 +216,7 @@ def _coordinates(table: Table, name: str) -> Floats:
 
 def _frames(table: Table, frame_rate: float | None) -> Ints:
     if "frame" in table:
-        if (is_between := table.numbers("frame") % 1 != 0).any():
+        if (is_between := table.numbers("frame", whole=True) % 1 != 0).any():
             remedy = "If the column holds seconds, name it time_s, and give the sheet a frame_rate."
             raise table.error(int(is_between.argmax()), "frame", f"is not a whole number. {remedy}")
         return table.integers("frame")

@@ -5,24 +5,28 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from neurotrail.io.results import plain_text
-from neurotrail.io.tabular.cells import CellError, Cells, distinct, pack, shown
+from neurotrail.io.tabular.cells import Block, CellError, Cells, Row, distinct, pack, shown
 from neurotrail.io.tabular.dates import parse_timestamps
 from neurotrail.io.tabular.delimited import DelimitedText
-from neurotrail.io.tabular.header import Header, Vocabulary, name_columns
+from neurotrail.io.tabular.header import Header, Vocabulary, canonical, name_columns, plain_blanks
 from neurotrail.io.tabular.numbers import decimal_marks, parse_numbers
+from neurotrail.io.tabular.spot_xml import OPENINGS, SpotXml
+from neurotrail.io.tabular.units import factor, find_units
 from neurotrail.io.tabular.workbook import Workbook
 from neurotrail.io.text import open_bytes, open_text
 from neurotrail.model import Bools, Floats, InputError, Ints
 
 Aliases = Mapping[str, Iterable[str]]
+Rows = DelimitedText | Workbook | SpotXml
 # What a data frame makes of an integer once its column has a gap.
 WHOLE_FLOAT = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0")
 # As people type them, and as spreadsheets in several languages save them.
@@ -39,12 +43,14 @@ class Table:
         lines: (rows,) the line on which each row starts, from 1.
         cells: The trimmed cells of each column, by its canonical name.
         decimal_marks: Those that the numbers in the first rows prove.
+        units: What a row of units under the header says of each column, in canonical form.
     """
 
     path: Path
     lines: Ints
     cells: dict[str, Cells]
     decimal_marks: set[str]
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:
@@ -67,7 +73,7 @@ class Table:
         return [plain_text(cell.decode()) for cell in self._column(name).tolist()]
 
     def ids(self, name: str) -> list[str]:
-        """Return a column as text, but with ``3.0`` as ``3``."""
+        """Return a column as text, but with ``3.0`` as ``3`` and all blanks alike."""
         ids, codes = self.groups(name)
         return [ids[code] for code in codes.tolist()]
 
@@ -78,10 +84,22 @@ class Table:
         merged = [places.setdefault(_id(text), len(places)) for text in texts]
         return list(places), np.array(merged, np.int32)[codes]
 
-    def numbers(self, name: str, *, allow_missing: bool = False) -> Floats:
-        """Return a column as finite float64, and NaN where a cell may be and is missing."""
+    def numbers(self, name: str, *, allow_missing: bool = False, whole: bool = False) -> Floats:
+        """Return a column as finite float64, in the unit that its name implies.
+
+        Args:
+            name: The column.
+            allow_missing: Give NaN for a missing cell, instead of refusing it.
+            whole: The numbers are meant to be whole, which settles ``1,800``.
+        """
         with self._located(name):
-            values = parse_numbers(self._column(name), self.decimal_marks)
+            values = parse_numbers(self._column(name), self.decimal_marks, whole=whole)
+        if (scale := factor(name, self.units.get(name, ""))) is None:
+            raise InputError(
+                f"{self.path}, column {name}: its unit, {shown(self.units[name])}, cannot be "
+                "converted. Give times in s, lengths in µm and rates in Hz."
+            )
+        values *= scale
         self._refuse(np.isinf(values), name, "is not a finite number. Correct or remove the row.")
         if not allow_missing:
             self._refuse(np.isnan(values), name, "needs a number. Fill it in or remove the row.")
@@ -89,7 +107,7 @@ class Table:
 
     def integers(self, name: str, *, missing: int | None = None) -> Ints:
         """Return a column as int64, with `missing`, if given, for the cells that are."""
-        values = self.numbers(name, allow_missing=missing is not None)
+        values = self.numbers(name, allow_missing=missing is not None, whole=True)
         values[np.isnan(values)] = missing
         self._refuse(values != np.rint(values), name, "is not a whole number. Correct it.")
         self._refuse(np.abs(values) >= 2**53, name, "is too large to be exact. Correct it.")
@@ -175,16 +193,23 @@ def read_chunks(
     path = Path(path)
     vocabulary = Vocabulary([*required, *optional], aliases or {})
     with _open(path, vocabulary) as (source, header):
-        names = name_columns(header, vocabulary, path)
+        units_line, units = _units_row(source, header, path)
+        names = name_columns(header, vocabulary, path, units)
         _require(required, names, path)
-        kept = {name: at for at, name in enumerate(names) if others or name in vocabulary.spellings}
-        marks = _decimal_marks(source, header)
-        is_empty = True
-        for block in source.blocks(header, list(kept.values())):
-            is_empty = False
-            yield Table(path, block.lines, dict(zip(kept, block.columns, strict=True)), marks)
-        if is_empty:
-            yield Table(path, np.empty(0, np.uint32), {name: pack([]) for name in kept}, marks)
+        places = [at for at, name in enumerate(names) if others or name in vocabulary.spellings]
+        marks, unit_of = _decimal_marks(source, header), dict(zip(names, units, strict=False))
+        blocks = source.blocks(header, places)
+        first = next(blocks, Block(np.empty(0, np.uint32), [pack([])] * len(places)))
+        for block in chain([first], blocks):
+            cells: dict[str, Cells] = {}
+            for at, column in zip(places, block.columns, strict=True):
+                if not _agree(cells.setdefault(names[at], column), column):
+                    raise InputError(
+                        f"{path}, line {header.line}: two columns are named "
+                        f"{shown(header.cells[at])}, and they differ. Remove or rename one."
+                    )
+            table = Table(path, block.lines, cells, marks, unit_of)
+            yield table.take(table.lines != units_line) if units else table
 
 
 def read_columns(
@@ -196,8 +221,9 @@ def read_columns(
 ) -> list[str]:
     """Return the canonical names of a table's columns, without reading its rows."""
     vocabulary = Vocabulary([*required, *known], aliases or {})
-    with _open(Path(path), vocabulary, start_only=True) as (_, header):
-        names = name_columns(header, vocabulary, Path(path))
+    with _open(Path(path), vocabulary, start_only=True) as (source, header):
+        units = _units_row(source, header, Path(path))[1]
+        names = list(dict.fromkeys(name_columns(header, vocabulary, Path(path), units)))
     _require(required, names, Path(path))
     return names
 
@@ -205,24 +231,45 @@ def read_columns(
 @contextmanager
 def _open(
     path: Path, vocabulary: Vocabulary, *, start_only: bool = False
-) -> Iterator[tuple[DelimitedText | Workbook, Header]]:
+) -> Iterator[tuple[Rows, Header]]:
     with open_bytes(path) as file:
         magic = file.read(4)
     if magic == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or encrypted Excel file. Save it as xlsx or CSV.")
     with ExitStack() as stack:
-        source: DelimitedText | Workbook
+        source: Rows
         if magic == b"PK\x03\x04":
             source = Workbook(path, vocabulary)
         else:
             text = stack.enter_context(open_text(path, start_only=start_only))
-            source = DelimitedText(text, path, vocabulary)
+            is_xml = text.read(20).startswith(OPENINGS)
+            text.seek(0)
+            source = SpotXml(text, path) if is_xml else DelimitedText(text, path, vocabulary)
         if source.header is None:
             raise InputError(f"{path} is empty. It needs a header, with the rows below it.")
         yield source, source.header
 
 
-def _decimal_marks(source: DelimitedText | Workbook, header: Header) -> set[str]:
+def _units_row(source: Rows, header: Header, path: Path) -> Row:
+    """Return the line and the cells of the row of units, or no cells."""
+    line, units = find_units([row for row in source.sample if row[0] > header.line]) or (0, [])
+    for name, unit in zip(map(canonical, header.cells), units, strict=False):
+        if name.endswith(("_s", "_um", "_hz")) and factor(name, unit) not in (1, None):
+            raise InputError(
+                f"{path}, line {line}: the unit {unit} contradicts the column's name, {name}. "
+                "Correct one of them."
+            )
+    return line, units
+
+
+def _agree(first: Cells, second: Cells) -> bool:
+    if first is second:
+        return True
+    pairs = set(zip(first.tolist(), second.tolist(), strict=True))
+    return all(_id(a.decode()) == _id(b.decode()) for a, b in pairs)
+
+
+def _decimal_marks(source: Rows, header: Header) -> set[str]:
     if isinstance(source, Workbook):
         return set()  # its numbers have a point, whatever its text cells have
     return decimal_marks(cell for line, row in source.sample if line > header.line for cell in row)
@@ -240,5 +287,6 @@ def _require(required: Sequence[str], names: list[str], path: Path) -> None:
 
 
 def _id(text: str) -> str:
+    text = plain_blanks(text)
     whole = WHOLE_FLOAT.fullmatch(text)
     return whole[1] if whole else unicodedata.normalize("NFC", plain_text(text))

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotrail.io.detections import AXES, SPELLINGS, below_headers
+from neurotrail.io.detections import below_headers
+from neurotrail.io.spot_columns import AXES, SPELLINGS
 from neurotrail.io.tables import read_columns, read_table
 from neurotrail.io.tabular.numbers import MISSING
 from neurotrail.model import Detections, InputError

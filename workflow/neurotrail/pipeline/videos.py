@@ -82,10 +82,13 @@ def filling_settings(study: Study) -> dict[str, Any]:
 
 def _video(table: Table, study: Study) -> Video:
     frame_rate, z_scale = _positive(table, "frame_rate"), _positive(table, "z_scale")
+    common = SpotFile(
+        "", frame_rate, None, _channel(table, "channel"), _channel(table, "signal_channel")
+    )
     files = [
         file
         for row, offset in enumerate(_offsets(table))
-        for file in _files(_paths(table, row, study.locate), frame_rate, offset)
+        for file in _files(_paths(table, row, study.locate), common, offset)
     ]
     if len({Path(file.path).resolve() for file in files}) < len(files):
         raise InputError(
@@ -106,18 +109,21 @@ def _video(table: Table, study: Study) -> Video:
     return Video(files, frame_rate, z_scale or 1.0, truth, n_jobs, length * n_spots // n_frames)
 
 
-def _files(paths: list[Path], frame_rate: float | None, offset: int | None) -> list[SpotFile]:
+def _files(paths: list[Path], common: SpotFile, offset: int | None) -> list[SpotFile]:
     """Describe a row's files. The offset of a folder moves all of them, in their own order."""
+    files = [replace(common, path=str(path)) for path in paths]
     if offset is None or len(paths) == 1:
-        return [SpotFile(str(path), frame_rate, offset) for path in paths]
-    files = [SpotFile(str(path), frame_rate) for path in paths]
+        return [replace(file, frame_offset=offset) for file in files]
     within = frame_offsets(files, _survey(files)[0])
     return [replace(file, frame_offset=offset + at) for file, at in zip(files, within, strict=True)]
 
 
 def _survey(files: list[SpotFile]) -> tuple[list[Ints], int]:
     """Check files, unless they are as last time; return the frames of each, and count all spots."""
-    surveys = [cached(survey, Path(file.path), file.frame_rate) for file in files]
+    surveys = [
+        cached(survey, Path(file.path), file.frame_rate, file.channel, file.signal_channel)
+        for file in files
+    ]
     return [np.asarray(frames, int) for frames, _ in surveys], sum(count for _, count in surveys)
 
 
@@ -135,13 +141,14 @@ def _paths(table: Table, row: int, locate: Locator) -> list[Path]:
     path = locate(table.text("path")[row], where, table.path.parent)
     if not path.is_dir():
         return [path]
-    tables = [
-        file
-        for file in path.iterdir()
-        if file.suffix.lower() in TABLE_SUFFIXES and not file.name.startswith((".", "~$"))
-    ]
+    files = [file for file in path.iterdir() if not file.name.startswith((".", "~$"))]
+    tables = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
+    # Beside a table, an XML file is most likely the session that it was exported from.
+    tables = tables or [file for file in files if file.suffix.lower() == ".xml"]
     if not tables:
-        raise InputError(f"{where}: the folder {path} holds no CSV, TSV or xlsx table. Name one.")
+        raise InputError(
+            f"{where}: the folder {path} holds no CSV, TSV, xlsx or XML file. Name one."
+        )
     return sorted(tables, key=lambda file: natural_key(file.name))
 
 
@@ -158,6 +165,15 @@ def _positive(table: Table, name: str) -> float | None:
     if (values <= 0).any():
         raise table.error(int((values <= 0).argmax()), name, "must be above 0. Correct it.")
     return _agreed(table, name, np.nan_to_num(values).tolist())
+
+
+def _channel(table: Table, name: str) -> int | None:
+    if name not in table:
+        return None
+    values = table.numbers(name, allow_missing=True)
+    if (is_wrong := (values < 1) | (values % 1 > 0)).any():
+        raise table.error(int(is_wrong.argmax()), name, "must be a whole number, counted from 1.")
+    return _agreed(table, name, [int(value) for value in np.nan_to_num(values)])
 
 
 def _agreed(table: Table, name: str, values: list[Any]) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 
 from neurotrail.io.probe.layout import with_sides
 from neurotrail.io.tables import Table, read_table
-from neurotrail.model import InputError, Ints, Probe
+from neurotrail.io.tabular.units import MICROMETRES
+from neurotrail.model import Floats, InputError, Ints, Probe
 from neurotrail.model.messages import listed
 
 ALIASES = {
@@ -32,7 +33,7 @@ def read_probe_table(path: str | Path) -> Probe:
     sides = np.array(table.ids("contact_sides"), str) if "contact_sides" in table else None
     return Probe(
         channels=channels,
-        positions_um=np.column_stack([table.numbers("x"), table.numbers("y")]),
+        positions_um=np.column_stack([_micrometres(table, axis) for axis in "xy"]),
         shanks=with_sides(np.array([shank or "0" for shank in shanks], str), sides),
         dead=dead,
         sites=np.array(sites) if any(sites) else None,
@@ -68,6 +69,10 @@ def read_edges(path: str | Path, probe: Probe) -> Probe:
     pairs = np.column_stack([table.integers("channel_a"), table.integers("channel_b")])
     order = np.argsort(probe.channels)
     return replace(probe, edges=order[np.searchsorted(probe.channels[order], pairs)])
+
+
+def _micrometres(table: Table, axis: str) -> Floats:
+    return table.numbers(axis) * MICROMETRES.get(table.units.get(axis, ""), 1.0)
 
 
 def _channels(table: Table) -> Ints:

@@ -43,6 +43,10 @@ TIMESTAMP = re.compile(
 # As C and the date command print it: Sat Sep 16 17:13:32 UTC 2023.
 YEAR_LAST = re.compile(r"([A-Za-z]{3} \d{1,2}) (\d{2}:[\d:]+(?: [A-Z]+)?) (\d{4})$")
 
+# Days since 30 December 1899, which is how Excel saves a date that has lost its format.
+SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+SERIAL_ORIGIN, SERIAL_YEARS = datetime(1899, 12, 30), range(1990, 2100)
+
 
 def parse_timestamps(texts: Sequence[str]) -> list[datetime | None]:
     """Return the time that each text names, or None where it is missing."""
@@ -75,6 +79,8 @@ def parse_timestamps(texts: Sequence[str]) -> list[datetime | None]:
 def _readings(text: str) -> dict[str, datetime]:
     """Return the valid meanings by order of day, month and year; a sure one has the key ''."""
     text = " ".join(text[:100].removeprefix("'").split())
+    if SERIAL.fullmatch(text):
+        return {"": _from_serial(text)}
     match = TIMESTAMP.fullmatch(YEAR_LAST.sub(r"\1 \3 \2", text))
     if match is None:
         raise ValueError(text)
@@ -87,6 +93,13 @@ def _readings(text: str) -> dict[str, datetime]:
     if not readings:
         raise ValueError(text)
     return readings
+
+
+def _from_serial(text: str) -> datetime:
+    moment = SERIAL_ORIGIN + timedelta(seconds=round(86_400 * float(text.replace(",", "."))))
+    if moment.year not in SERIAL_YEARS:
+        raise ValueError(text)
+    return moment
 
 
 def _dates(text: str) -> dict[str, tuple[str, str, str]]:

@@ -82,7 +82,9 @@ class DelimitedText:
         header = find_header(rows, vocabulary)
         if header is None:
             return
-        # Blanks part words too, so they count only where they reveal known names.
+        # Blanks part words too, so they count only where nothing else reveals known names.
+        if separator == " " and self.header is not None and all(self.header.merit[:2]):
+            return
         depth = 1 if separator == " " else None
         if self.header is None or header.merit[:depth] > self.header.merit[:depth]:
             self.header, self.separator, self.sample = header, separator, rows

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from neurotrail.io.tabular.cells import Row, shown
+from neurotrail.io.tabular.cells import Row
 from neurotrail.model import InputError
 
 MAX_TITLE_ROWS = 100
 MAX_COLUMNS = 16_384
 DIGITS = frozenset("0123456789")
 BLANKS = " \t\n\r\f\v\x1a\xa0\u2009\u202f\u3000\u200b\ufeff"
+INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def canonical(name: str) -> str:
@@ -70,26 +71,28 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
     return Header(line, cells, (known[index], is_split, fitting, len(cells)))
 
 
-def name_columns(header: Header, vocabulary: Vocabulary, path: Path) -> list[str]:
-    """Return a different name for each column; one without a name is ``unnamed_<place>``."""
+def name_columns(
+    header: Header, vocabulary: Vocabulary, path: Path, units: Sequence[str] = ()
+) -> list[str]:
+    """Return a name for each column; one without is ``unnamed_<place>``. Only known ones repeat."""
     if len(header.cells) > MAX_COLUMNS:
         raise InputError(
             f"{path} has {len(header.cells):,} columns, and the limit is {MAX_COLUMNS:,}. "
             "Save it with one row for each item."
         )
     known = vocabulary.find(header.cells)
-    names: dict[str, None] = {}
+    # A column may be known only with its unit: `time` over `s`.
+    with_units = vocabulary.find([f"{a} {b}" for a, b in zip(header.cells, units, strict=False)])
+    known = {at: name for at, name in with_units.items() if name not in known.values()} | known
+    names: list[str] = []
+    taken = set(known.values())
     for place, cell in enumerate(header.cells):
         name = known.get(place) or canonical(cell) or f"unnamed_{place}"
-        if name in names and place in known:
-            raise InputError(
-                f"{path}, line {header.line}: two columns are named {shown(cell)}. "
-                "Remove or rename one."
-            )
-        while name in names:
+        while name in taken and place not in known:
             name = f"{name}_{place}"
-        names[name] = None
-    return list(names)
+        taken.add(name)
+        names.append(name)
+    return names
 
 
 def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
@@ -98,6 +101,11 @@ def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
         cells = [cell.strip(BLANKS) for cell in row]
         if any(cells):
             yield line, cells
+
+
+def plain_blanks(text: str) -> str:
+    """Return text as it looks: with single ordinary blanks, and without invisible characters."""
+    return " ".join(INVISIBLE.sub("", text).split())
 
 
 def _key(name: str) -> str:

@@ -32,17 +32,20 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return proven
 
 
-def parse_numbers(cells: Cells, table_marks: set[str]) -> Floats:
+def parse_numbers(cells: Cells, table_marks: set[str], *, whole: bool = False) -> Floats:
     """Return the cells as float64, with NaN for those that are missing.
 
     Args:
         cells: One column.
         table_marks: The marks that the table proves. They settle ``1,234`` and ``1.234`` if the
             column does not.
+        whole: Whether the numbers are meant to be whole, which settles them if neither does.
     """
     step = max(len(cells) // 500, 1)
     own = decimal_marks(cell.decode() for cell in cells[::step].tolist())
     fallback = table_marks if len(table_marks) == 1 else set()
+    if not own and not fallback:
+        own = _implied_by_whole_numbers(cells, whole=whole)
     values = np.empty(len(cells))
     for start in range(0, len(cells), 2**18):
         part = cells[start : start + 2**18]
@@ -54,6 +57,23 @@ def parse_numbers(cells: Cells, table_marks: set[str]) -> Floats:
         except CellError as error:
             raise CellError(start + error.row, str(error)) from None
     return values
+
+
+def _implied_by_whole_numbers(cells: Cells, *, whole: bool) -> set[str]:
+    """Return the decimal mark of a column in which the other mark can only group thousands."""
+    letters = cells.tobytes() if cells.dtype.kind == "S" else b"".join(cells.tolist())
+    group = "," if b"," in letters else "."
+    if group.encode() not in letters or (group == "." and not whole):
+        return set()
+    texts = distinct(cells)[0]
+    bare = [text for text in texts if text.lstrip("-").isdecimal()]
+    # A format that writes 5 without decimals would write 1.8, not 1.800. And next to 900, 1,234
+    # is hardly meant to be near 1.
+    is_padded = any(group in text and text.endswith("0") for text in texts)
+    is_grouped = (bare and is_padded) or any(len(text.lstrip("-")) > 2 for text in bare)
+    if decimal_marks(texts) or not (is_grouped or (whole and group == ",")):
+        return set()
+    return set(NUMBER) - {group}
 
 
 def _parse_plain(cells: Cells, proven: set[str]) -> Floats | None:
