@@ -20,19 +20,9 @@ from neurotrail.graph.describe import describe
 from neurotrail.model import Recording, Unit
 from neurotrail.simulate.units.scenarios import SCENARIOS
 from neurotrail.simulate.units.series import simulate_series
-from tests.unit.tracking.series import Tracked, as_recordings
+from tests.unit.tracking.series import Tracked, as_recordings, sorted_together
 
 EXCHANGED = 0.1
-
-
-def sorted_together(recordings):
-    """Give each unit the id of its true neuron, and keep the larger part of a split one."""
-    together = []
-    for recording in recordings:
-        units = sorted(recording.units, key=lambda unit: len(unit.spike_times_s))
-        by_neuron = {str(unit.attributes["neuron"]): unit for unit in units}
-        together.append(replace(recording, units=[replace(u, id=i) for i, u in by_neuron.items()]))
-    return together
 
 
 def exchanged(recording, rng, share=EXCHANGED):

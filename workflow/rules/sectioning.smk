@@ -17,7 +17,9 @@ plan.add(
     panels=expand("results/panels/recording/{recording}/sections", recording=protocols.sectioned),
 )
 if not protocols.sectioned:
-    plan.leave_out("sections", "No recording has frames, or the light and sync signals of a .cmcr file.")
+    plan.leave_out(
+        "sections", "No recording has frames, or the light and sync signals of a .cmcr file."
+    )
 
 
 rule section_recording:

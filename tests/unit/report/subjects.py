@@ -117,6 +117,7 @@ def read_back(folder, recordings, days):
         timelines=folder.glob("timeline.tsv"),
         **{name: folder / f"{name}.tsv" for name in ("units", "neurons", "edges")},
         summary=folder / "summary.json",
+        **{name: sorted(folder.glob(f"*/{name}.tsv")) for name in ("tuning", "psth")},
     )
 
 

@@ -51,6 +51,16 @@ def as_recordings(series):
     ]
 
 
+def sorted_together(recordings):
+    """Give each unit the id of its true neuron, and keep the larger part of a split one."""
+    together = []
+    for recording in recordings:
+        units = sorted(recording.units, key=lambda unit: len(unit.spike_times_s))
+        by_neuron = {str(unit.attributes["neuron"]): unit for unit in units}
+        together.append(replace(recording, units=[replace(u, id=i) for i, u in by_neuron.items()]))
+    return together
+
+
 def with_units(recordings, change):
     return [replace(r, units=[change(unit) for unit in r.units]) for r in recordings]
 

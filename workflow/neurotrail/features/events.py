@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neurotrail.features.significance import locking_p_value, tuning_test
+from neurotrail.features.significance import combined, locking_p_value, tuning_test
 from neurotrail.model import Floats
 from neurotrail.model.events import EventTrials
 
 BINS = 60
 ALPHA = 0.01
+# Only responsive units can be tuned, so this level can be the customary one.
+TUNING_ALPHA = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +48,9 @@ class EventResponse:
 def measure_response(train_s: Floats, trials: EventTrials, alpha: float = ALPHA) -> EventResponse:
     """Measure and test the response in a unit's (spikes,) ascending times."""
     tuning_p, best = tuning_test(train_s, trials)
-    tested = [p for p in (locking_p_value(train_s, trials), tuning_p) if not np.isnan(p)]
-    p_value = min(1.0, len(tested) * min(tested)) if tested else np.nan
+    p_value = combined(locking_p_value(train_s, trials), tuning_p)
     is_responsive = bool(p_value < alpha)
-    is_tuned = is_responsive and bool(tuning_p < alpha)
+    is_tuned = is_responsive and bool(tuning_p < TUNING_ALPHA)
     rates_hz = _rates_hz(train_s, trials, np.array(trials.window_s))[:, 0]
     baseline_hz = np.nan
     if trials.has_baseline.any():
@@ -58,7 +59,7 @@ def measure_response(train_s: Floats, trials: EventTrials, alpha: float = ALPHA)
     psth_hz = _rates_hz(train_s, trials, bin_edges_s(trials)).mean(axis=0)
     tuning_hz, sem_hz = _tuning_curve(rates_hz, trials)
     return EventResponse(
-        responsive=is_responsive if tested else None,
+        responsive=None if np.isnan(p_value) else is_responsive,
         p_value=p_value,
         tuned=None if np.isnan(tuning_p) else is_tuned,
         tuning_p_value=tuning_p,

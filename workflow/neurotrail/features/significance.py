@@ -8,8 +8,8 @@ so that a drifting rate affects both sides alike.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.special import fdtrc, stdtr
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import chdtrc, fdtrc, stdtr
 
 from neurotrail.model import Floats, Ints
 from neurotrail.model.events import EventTrials
@@ -22,8 +22,10 @@ FEWEST_TRIALS = 5
 # Tuning is sought in the whole window and in these shares from its start, for brief responses.
 EARLY_SHARES = (1 / 4, 1 / 12)
 # A part of the window names the preferred condition only if its F ratio is this much larger.
-CLEARER = 1.5
-DRIFT_TRIALS = 15
+CLEARER = 1.75
+# Drift is a Gaussian average over this many trials (its SD), which takes this share of mere noise.
+DRIFT_TRIALS = 5
+SMOOTHED_SHARE = (2 / np.sqrt(2 * np.pi) - 1 / np.sqrt(4 * np.pi)) / DRIFT_TRIALS
 
 
 def locking_p_value(train_s: Floats, trials: EventTrials) -> float:
@@ -46,24 +48,34 @@ def tuning_test(train_s: Floats, trials: EventTrials) -> tuple[float, int]:
     rows = (events.conditions >= 0) & (trials.is_tested if needs_baseline else trials.is_apart)
     conditions = events.conditions[rows]
     lengths_s = (stop_s - start_s) * np.array([1, *EARLY_SHARES])
-    found = []
+    found: list[tuple[float, float, Floats]] = []
     for length_s in (lengths_s[0], *lengths_s[1:][lengths_s[1:] >= 2 * SHORTEST_PIECE_S]):
         if needs_baseline:
             width_s = min(length_s, trials.baseline_s)
             values = _changes(train_s, trials, start_s, length_s, width_s).mean(axis=1)[rows]
         else:
             values = _steadied(trials.counts(train_s, start_s + np.array([0, length_s])))[rows, 0]
-        # Trials of one block share their slow changes, so without a baseline they count as one.
-        by_block = events.is_blocked and not needs_baseline
-        ratio, p_value = _anova(
-            *(_blocks(values, conditions) if by_block else (values, conditions))
-        )
+        if not events.is_blocked:
+            ratio, p_value = _anova(*_detrended(values, conditions))
+        elif needs_baseline:
+            ratio, p_value = _anova(values, conditions)
+        else:  # the trials of a block share their drift, so they count as one
+            ratio, p_value = _anova(*_blocks(values, conditions))
         found.append((ratio * (1 if found else CLEARER), p_value, values))
     if np.isnan(found[0][1]):
         return np.nan, -1
     p_value = _corrected([p for _, p, _ in found])
     values = max(found, key=lambda each: each[0])[2]
     return p_value, int(np.nanargmax(_means(_without_drift(values, conditions), conditions)))
+
+
+def combined(first: float, second: float) -> float:
+    """Return one p value for two tests, of which either may be NaN. Either or both can carry it."""
+    if np.isnan(first + second):
+        return float(np.fmin(first, second))
+    fisher = chdtrc(4, -2 * np.log(max(first * second, 1e-300)))
+    # The three overlap so much that a factor of 2.5 keeps the level.
+    return float(min(1.0, 2.5 * min(first, second, fisher)))
 
 
 def _corrected(p_values: list[float]) -> float:
@@ -119,16 +131,19 @@ def _paired_p(changes: Floats) -> float:
     )
 
 
-def _anova(values: Floats, conditions: Ints) -> tuple[float, float]:
-    """Return the F ratio and its p value; NaN without two conditions and some repeats."""
+def _anova(values: Floats, conditions: Ints, spent: float = 0.0) -> tuple[float, float]:
+    """Return the F ratio and its p value; NaN without two conditions and some repeats.
+
+    A share `spent` of the degrees of freedom has gone into removing drift.
+    """
     between = len(np.unique(conditions)) - 1
-    within = len(values) - between - 1
+    within = (len(values) - between - 1) * (1 - spent)
     if between < 1 or within < 2:
         return np.nan, np.nan
     if not np.ptp(values):
         return 0.0, 1.0
     fitted = _means(values, conditions)[conditions]
-    total = values.var(ddof=1)
+    total = float(values.var(ddof=1))
     error = max(np.sum((values - fitted) ** 2) / within, min(total, 0.1) / 2)
     ratio = np.sum((fitted - values.mean()) ** 2) / between / error
     return float(ratio), float(fdtrc(between, within, ratio))
@@ -139,6 +154,15 @@ def _means(values: Floats, groups: Ints) -> Floats:
     return np.bincount(groups, values) / np.where(sizes, sizes, np.nan)
 
 
+def _detrended(values: Floats, conditions: Ints) -> tuple[Floats, Ints, float]:
+    """Remove a clear drift, without a look at the conditions, which would bias their test."""
+    if len(values) >= 6 * DRIFT_TRIALS:
+        rest = values - gaussian_filter1d(values, DRIFT_TRIALS, mode="reflect")
+        if rest.var() < (1 - 2 * SMOOTHED_SHARE) * values.var():
+            return rest, conditions, SMOOTHED_SHARE
+    return values, conditions, 0.0
+
+
 def _blocks(values: Floats, conditions: Ints) -> tuple[Floats, Ints]:
     is_first = np.diff(conditions, prepend=-1) != 0
     return _means(values, is_first.cumsum() - 1), conditions[is_first]
@@ -147,4 +171,4 @@ def _blocks(values: Floats, conditions: Ints) -> tuple[Floats, Ints]:
 def _without_drift(values: Floats, conditions: Ints) -> Floats:
     """Remove the slow changes that the conditions leave unexplained."""
     residuals = values - _means(values, conditions)[conditions]
-    return values - uniform_filter1d(residuals, DRIFT_TRIALS, mode="reflect")
+    return values - gaussian_filter1d(residuals, DRIFT_TRIALS, mode="reflect")

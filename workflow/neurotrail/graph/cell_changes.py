@@ -87,7 +87,7 @@ class _Comparison:
         before, after = self.before[a, :, :ELECTRODES], self.after[b]
         sizes = np.ptp([before[:, :, 0], after[:, :, 0]], axis=2).clip(1e-30)
         alike = self.earlier.amplitude_unit == self.later.amplitude_unit
-        footprint = np.zeros(len(a))
+        footprint: Floats = np.zeros(len(a))
         if (is_same := self._same_electrodes(a, b)) is not None:
             footprint = _distances(before, after[:, :, : is_same.shape[1]] @ is_same)
         return np.column_stack(
@@ -120,10 +120,10 @@ class _Comparison:
 
 def _distances(first: Floats, second: Floats) -> Floats:
     """Return how far (m, samples, electrodes) shapes are apart, beyond their noise and timing."""
+    samples = first.shape[1]
     first, second = (
         unit_length(each.reshape(len(each), -1)).reshape(each.shape) for each in (first, second)
     )
-    samples = first.shape[1]
     cross = np.sum(np.fft.rfft(first, axis=1) * np.fft.rfft(second, axis=1).conj(), axis=2)
     turns = np.exp(2j * np.pi * np.outer(LAGS, np.fft.rfftfreq(samples)))
     cosine = np.fft.irfft(cross[:, None] * turns, samples)[:, :, 0].max(axis=1)

@@ -12,7 +12,7 @@ import numpy as np
 from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
 from neurotrail.graph.shapes import same_shapes
 from neurotrail.graph.sightings import Sightings
-from neurotrail.model import Ints, warn
+from neurotrail.model import Bools, Ints, warn
 from neurotrail.model.description import Description
 from neurotrail.model.messages import listed
 
@@ -88,10 +88,16 @@ class Pooled:
         }
 
 
+def shared_waveforms(sightings: Sightings, neurons: Ints) -> Bools:
+    """Tell which units only repeat the waveform of their neuron's previous one."""
+    pairs = successive_pairs(neurons)
+    return np.isin(np.arange(len(neurons)), pairs[same_shapes(sightings, pairs), 1])
+
+
 def warn_of_copied_waveforms(sightings: Sightings) -> None:
     """Name recordings whose waveforms are those of others, and so match whatever the cells did."""
-    pairs = successive_pairs(np.unique(sightings.of_units("units"), return_inverse=True)[1])
-    copies = sightings.recordings[pairs[same_shapes(sightings, pairs), 1]]
+    ids = np.unique(sightings.of_units("units"), return_inverse=True)[1]
+    copies = sightings.recordings[shared_waveforms(sightings, ids)]
     counts = np.bincount(copies, minlength=len(sightings.descriptions))
     pairs_of = zip(sightings.descriptions, counts, strict=True)
     if names := [d.recording for d, count in pairs_of if count >= max(FEW_COPIES, len(d) / 2)]:

@@ -88,7 +88,7 @@ def tuning_likenesses(
     # By stimulus: the condition, -1 for none, and NaN where tuning was not tested.
     preferred["code"] = preferred["code"].where(preferred["tuned"].notna())
     codes = preferred.pivot(index=KEY, columns="stimulus", values="code").reindex(keys).to_numpy()
-    is_tuned, is_tested = (codes >= 0).any(axis=1), ~np.isnan(codes).all(axis=1)
+    is_tuned, is_tested = np.any([codes >= 0, ~np.isnan(codes)], axis=2)
 
     def kept(earlier: Ints, later: Ints) -> Floats:
         possible = (codes[earlier] >= 0) & ~np.isnan(codes[later])

@@ -1,5 +1,6 @@
 """The tables of a tracked subject: its units, its neurons, its edges and a summary."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -50,12 +51,19 @@ def neuron_table(sightings: Sightings, identities: Identities) -> Columns:
     shapes = unit_length(common_waveforms(sightings.descriptions).sum(axis=2))
     peak_um, center_um = sightings.of_units("peak_um"), sightings.of_units("center_um")
     names = sightings.of_recordings("recording")
+    # A template that the parts of a sort share shows neither likeness nor stillness.
+    is_shared = identities.unit_columns.get("shared_waveform", np.zeros(len(sightings), bool))
+    measured = [own[~is_shared[own]] for own in members]
+    drifts_um = [
+        np.nan if len(own) == 1 < len(every) else _diameter_um(center_um[own])
+        for own, every in zip(measured, members, strict=True)
+    ]
     return {
         "neuron": np.arange(len(members)),
         "n_recordings": [len(set(sightings.recordings[own].tolist())) for own in members],
         "duration_h": np.round([np.ptp(sightings.times_s[own]) / 3600 for own in members], 4),
-        "waveform_similarity": np.round([_mean_cosine(shapes[own]) for own in members], 4),
-        "drift_um": np.round([_diameter_um(center_um[own]) for own in members], 2),
+        "waveform_similarity": np.round([_mean_cosine(shapes[own]) for own in measured], 4),
+        "drift_um": np.round(drifts_um, 2),
         "n_electrodes": [len(_distinct(peak_um[own])) or None for own in members],
         "trackable": identities.trackable,
         "n_units": [len(own) for own in members],
@@ -65,7 +73,7 @@ def neuron_table(sightings: Sightings, identities: Identities) -> Columns:
     } | _changes(identities, members)
 
 
-def _changes(identities: Identities, members: list[Ints]) -> Columns:
+def _changes(identities: Identities, members: Sequence[Ints]) -> Columns:
     """Tell whether any of a neuron's units changes cell, if the method checks that."""
     if (changed := identities.unit_columns.get("changed_cell")) is None:
         return {}

@@ -52,7 +52,7 @@ def track_by_ids(
     half = math.ceil(len(sightings.descriptions) / 2)
     least = min_recordings or np.clip(half, 2, MOST_RECORDINGS_NEEDED)
     quality: dict[str, Any] = {"firing_check": check_firing(sightings, neurons)}
-    columns = {}
+    columns: dict[str, Any] = {}
     if is_by_id:
         columns, quality["sorter_ids"] = _check_waveforms(sightings, neurons)
         _warn_of_separate_sorts(sightings, quality["firing_check"])
@@ -84,7 +84,7 @@ def _check_waveforms(sightings: Sightings, neurons: Ints) -> tuple[dict[str, Any
         )
     columns = {
         "waveform_change": change.round(2),
-        "changed_cell": np.where(is_checked, flagged.astype(object), None),  # type: ignore[call-overload]
+        "changed_cell": np.where(is_checked, flagged.astype(object), None),
     }
     totals = {"n_links": len(neurons) - len(set(neurons)), "n_checked": int(is_checked.sum())}
     return columns, totals | {"n_changed": int(flagged.sum())}

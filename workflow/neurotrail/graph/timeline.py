@@ -7,7 +7,7 @@ import pandas as pd
 KEY = ["recording", "unit"]
 IDENTITY = ["neuron", *KEY, "day", "timestamp", "elapsed_h", "trackable", "probability"]
 CORRECTED = ["x_corrected_um", "y_corrected_um"]  # from a method that estimates drift
-CHANGES = ["waveform_change", "changed_cell"]  # from the sorter's ids
+CHANGES = ["shared_waveform", "waveform_change", "changed_cell"]  # of a joint sort
 RESPONSE_COLUMNS = [
     "responsive",
     "tuned",
@@ -63,7 +63,7 @@ def response_measures(responses: pd.DataFrame, taken: Collection[str] = ()) -> p
     """
     table = responses[KEY].drop_duplicates()
     for stimulus, own in responses.groupby("stimulus", sort=False):
-        prefix = f"{stimulus}_events" if stimulus in taken else stimulus
+        prefix = str(stimulus) + "_events" * (stimulus in taken)
         names = {column: f"{prefix}.{column}" for column in RESPONSE_COLUMNS}
         table = table.merge(own[[*KEY, *names]].rename(columns=names), on=KEY, how="left")
     return table

@@ -10,7 +10,7 @@ from neurotrail.graph.curation import Curation
 from neurotrail.graph.geometry.layout import with_usable_positions
 from neurotrail.graph.geometry.shanks import with_shared_shanks
 from neurotrail.graph.identities import Identities
-from neurotrail.graph.joint_sorts import Pooled, warn_of_copied_waveforms
+from neurotrail.graph.joint_sorts import Pooled, shared_waveforms, warn_of_copied_waveforms
 from neurotrail.graph.mix_ups import warn_of_breaks, warn_of_scale
 from neurotrail.graph.same_ids import track_by_ids
 from neurotrail.graph.sightings import Sightings
@@ -37,6 +37,8 @@ def track(
         "curated": curation.named(len(sightings)),
         "dropped": np.isin(np.arange(len(sightings)), curation.dropped),
     }
+    if identities.method or any(description.sort for description in sightings.descriptions):
+        flags["shared_waveform"] = shared_waveforms(sightings, identities.neurons)
     return replace(identities, unit_columns=_blank(sightings) | identities.unit_columns | flags)
 
 

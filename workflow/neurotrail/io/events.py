@@ -6,8 +6,7 @@ import numpy as np
 
 from neurotrail.io.tables import Table, read_table
 from neurotrail.model import Floats, InputError, Ints, Texts, warn
-from neurotrail.model.events import Events
-from neurotrail.model.ids import natural_key
+from neurotrail.model.events import Events, in_order
 
 ALIASES = {
     "stimulus": ["stimulus_name", "stim"],
@@ -79,19 +78,14 @@ def _conditions(table: Table, name: str) -> tuple[Ints, Texts]:
             f"{MOST_CONDITIONS:,}. Give trials of one kind the same condition."
         )
     firsts = np.unique(codes, return_index=True)[1]
-    numbers = {text: _number(table, row) for text, row in zip(texts, firsts, strict=True) if text}
-    # 0.5 and 0.50 are one condition. Numbers come first, by size.
-    keys = {
-        text: (0, number) if number == number else (1, natural_key(text))
-        for text, number in numbers.items()
-        if text not in NO_CONDITION
-    }
-    order = sorted(set(keys.values()))
-    spellings = {key: text for text, key in reversed(keys.items())}
-    names = [spellings[key] if key[0] else _with_point(spellings[key], key[1]) for key in order]
+    numbers = {text: _number(table, row) for text, row in zip(texts, firsts, strict=True)}
+    # 0.5 and 0.50 are one condition.
+    keys = {t: t if np.isnan(n) else n for t, n in numbers.items() if t not in NO_CONDITION}
+    spellings = {key: _with_point(text, key) for text, key in reversed(keys.items())}
+    names = in_order(spellings.values())
     _warn_of_spellings(names, table, "condition")
-    places = np.array([order.index(keys[text]) if text in keys else -1 for text in texts])
-    return places[codes], np.array(names, str)
+    places = [names.index(spellings[keys[text]]) if text in keys else -1 for text in texts]
+    return np.array(places)[codes], np.array(names, str)
 
 
 def _number(table: Table, row: int) -> float:
@@ -101,9 +95,9 @@ def _number(table: Table, row: int) -> float:
         return np.nan
 
 
-def _with_point(text: str, number: object) -> str:
+def _with_point(text: str, number: float | str) -> str:
     """Spell a number alike whichever decimal mark the file has."""
-    return f"{number:.12g}" if "," in text else text
+    return f"{number:.12g}" if "," in text and isinstance(number, float) else text
 
 
 def _warn_of_spellings(names: list[str], table: Table, column: str) -> None:

@@ -1,11 +1,26 @@
 """Stimuli that are known only by their times, and a unit's response to one of them."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from neurotrail.model.arrays import Bools, Floats, Ints, Texts
+from neurotrail.model.ids import natural_key
+
+
+def in_order(conditions: Iterable[str]) -> list[str]:
+    """Sort conditions: numbers by size, and then names."""
+
+    def key(name: str) -> tuple[int, Any]:
+        with suppress(ValueError):
+            return 0, float(name)
+        return 1, natural_key(name)
+
+    return sorted(conditions, key=key)
 
 
 @dataclass(frozen=True, eq=False)

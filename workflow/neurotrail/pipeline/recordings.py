@@ -154,8 +154,9 @@ def _columns(table: Table, locate: Locator) -> dict[str, list[Any]]:
 def _spans(table: Table) -> dict[str, list[float | None]]:
     """Read start_s and stop_s, as far as the sheet has them."""
     stop = "end_s" if "start_s" in table and "stop_s" not in table else "stop_s"
+    absent: list[float | None] = [None] * len(table)
     starts_s, stops_s = (
-        _numbers(table, name, 0, "a time in the sort") if name in table else [None] * len(table)
+        _numbers(table, name, 0, "a time in the sort") if name in table else absent
         for name in ("start_s", stop)
     )
     for row, (start_s, stop_s) in enumerate(zip(starts_s, stops_s, strict=True)):

@@ -74,7 +74,7 @@ class Protocols:
     def stages(self, recording: str) -> list[str]:
         """Name the stages that go into a recording's archive: those not listed under skip."""
         skipped = self._study.settings["skip"]
-        later = {"features": self.requests, "responses": self.events}
+        later = {"features": self.requests.keys(), "responses": self.events.keys()}
         measured = [s for s, own in later.items() if recording in own and "features" not in skipped]
         is_sectioned = recording in self.sectioned and (measured or "sections" not in skipped)
         return ["sections", *measured] if is_sectioned else measured

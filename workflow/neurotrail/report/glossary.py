@@ -41,6 +41,10 @@ TERMS = {
         "Waveform change",
         "Since its previous recording. About 1 to 2 is usual; above 6 suggests another cell.",
     ),
+    "shared_waveform": (
+        "Shared waveform",
+        "Whether it only repeats the template of the joint sort, and was not measured here.",
+    ),
     "changed_cell": ("Changed cell", "Whether the sorter's unit seems to pass to another cell."),
     "curated": ("Curated", "Whether the curation table names the unit."),
     "dropped": ("Dropped", "Whether the curation table keeps the unit out of tracking."),

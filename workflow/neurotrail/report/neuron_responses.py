@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from neurotrail.model.events import in_order
 from neurotrail.report.charts import rounded
-from neurotrail.report.conditions import in_order, named_ticks
+from neurotrail.report.conditions import named_ticks
 from neurotrail.report.subject import Subject
 
 DIGITS = 3
@@ -31,7 +32,9 @@ class NeuronResponses:
         for name, histograms in psth.groupby("stimulus", sort=False):
             curves = tuning[tuning["stimulus"] == name]
             names = in_order(curves["condition"].unique().tolist())
-            curves = curves.assign(place=pd.Index(names).get_indexer(curves["condition"]) + 1)
+            curves = curves.assign(
+                place=pd.Categorical(curves["condition"], names).codes.astype(int) + 1
+            )
             stimulus = {
                 "name": name,
                 "ticks": named_ticks(names, TICK_LETTERS) if len(names) > 1 else [],

@@ -126,6 +126,7 @@ def _headlines(subject: Subject, trackable: pd.DataFrame) -> list[Fact]:
 def _add_figures(panel: Panel, subject: Subject, neurons: pd.DataFrame, noun: str) -> None:
     longest = neurons.sort_values("n_recordings", ascending=False, kind="stable")["neuron"].tolist()
     placed = [n for n in longest if np.isfinite(subject.centers_um[subject.members[n]]).all()]
+    placed = [n for n in placed if np.isfinite(subject.neurons["drift_um"][n])]
     shaped = [n for n in longest if np.isfinite(subject.neurons["waveform_similarity"][n])]
 
     def some(shown: list[int], most: int) -> str:

@@ -63,6 +63,7 @@
       const notes = [
         unit.x_um != null && `x ${number(unit.x_um)}, y ${number(unit.y_um)} µm`,
         unit.probability != null && `probability ${number(unit.probability)}`,
+        unit.shared_waveform === true && "the same template",
         unit.changed_cell === true && "seems another cell",
       ];
       return curation.mark(unit, el("button", { type: "button", class: "tile", onclick: () => curation.pick(unit) },
