@@ -59,7 +59,7 @@ def write_nwb(path, unit="microvolts", **changes):
     return path
 
 
-def write_analyzer(folder, segments=(0,) * 6, **attributes):
+def write_analyzer(folder, **attributes):
     fields = [(name, np.int64) for name in ("sample_index", "unit_index", "segment_index")]
     # The contacts are listed in the reverse of the channels' order.
     probe = {
@@ -67,7 +67,7 @@ def write_analyzer(folder, segments=(0,) * 6, **attributes):
         "device_channel_indices": [3, 2, 1, 0],
     }
     contents = {
-        "sorting/spikes.npy": np.array(list(zip(SAMPLES, OWNERS, segments, strict=True)), fields),
+        "sorting/spikes.npy": np.array(list(zip(SAMPLES, OWNERS, [0] * 6, strict=True)), fields),
         "sorting/numpysorting_info.json": {"sampling_frequency": RATE_HZ, "unit_ids": [0, 1, 2]},
         "recording_info/recording_attributes.json": {
             "channel_ids": list("abcd"),

@@ -80,10 +80,9 @@ def test_unlabelled_clusters_do_not_vanish(tmp_path):
         "cluster_group.tsv": "cluster_id\tgroup\n1\tnoise\n9\tgood\n",
         "cluster_KSLabel.tsv": "cluster_id\tKSLabel\n1\tgood\n",
     }
-    assert labels_of(write_phy(tmp_path, tables)) == (
-        ["", "noise", ""],
-        "group in cluster_group.tsv",
-    )
+    with pytest.warns(DataWarning, match="labels clusters up to 9"):
+        found = labels_of(write_phy(tmp_path, tables))
+    assert found == (["", "noise", ""], "group in cluster_group.tsv")
 
 
 def test_the_automatic_labels_may_be_the_only_ones(tmp_path):
@@ -122,14 +121,10 @@ def test_a_diagonal_whitening_matrix_is_not_claimed_to_unwhiten(tmp_path):
     assert recording.units[0].waveform == pytest.approx(2000 * SHAPE)
 
 
-@pytest.mark.parametrize("is_early_version_4", [False, True])
-def test_unwhitening_can_move_the_peak(tmp_path, is_early_version_4):
+def test_unwhitening_can_move_the_peak(tmp_path):
     inverse = np.eye(4)
     inverse[0, 2] = 3
-    matrices = {"whitening_mat_inv": inverse}
-    if is_early_version_4:
-        matrices = {"whitening_mat_inv": np.eye(4), "whitening_mat_dat": np.linalg.inv(inverse)}
-    unit = units_of(write_phy(tmp_path, **matrices))["0"]
+    unit = units_of(write_phy(tmp_path, whitening_mat_inv=inverse))["0"]
     assert unit.peak_um.tolist() == [0, 40]
     assert unit.waveform == pytest.approx(30 * SHAPE)
 

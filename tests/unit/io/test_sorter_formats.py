@@ -156,19 +156,10 @@ def test_a_tiny_nwb_file_cannot_claim_a_huge_column(tmp_path):
         read(tmp_path / "a.nwb")
 
 
-@pytest.mark.parametrize("name", ["a.nwb.zarr", "a.zarr"])
-def test_zarr_gets_a_remedy(tmp_path, name):
-    (tmp_path / name / ("units" if "nwb" in name else "sorting")).mkdir(parents=True)
-    (tmp_path / name / ".zgroup").touch()
+def test_nwb_as_zarr_gets_a_remedy(tmp_path):
+    (tmp_path / "a.nwb.zarr/units").mkdir(parents=True)
     with pytest.raises(InputError, match="saved as Zarr"):
-        read(tmp_path / name)
-
-
-def test_the_segments_of_an_analyzer_are_laid_end_to_end(tmp_path):
-    made.write_analyzer(tmp_path, segments=[0, 1, 0, 1, 0, 0], num_samples=[20000, 10000])
-    with pytest.warns(DataWarning, match="2 segments"):
-        recording = read(tmp_path)
-    assert (recording.trains_s["0"].tolist(), recording.duration_s) == ([0.1, 0.3, 1.2], 1.5)
+        read(tmp_path / "a.nwb.zarr")
 
 
 def test_an_analyzer_has_labels_and_shanks_but_may_lack_templates(tmp_path):

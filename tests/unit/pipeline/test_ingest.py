@@ -166,6 +166,9 @@ def test_mistakes_about_probes_are_found_before_any_job(tmp_path, setting, cells
 
 @pytest.mark.parametrize(("name", "mem_mb"), [("phy", 504), ("nwb", 3000)])
 def test_raw_data_that_is_never_read_needs_no_memory(tmp_path, name, mem_mb):
-    (tmp_path / "file").write_bytes(bytes(2**20))
+    (tmp_path / "file.npy").write_bytes(bytes(2**20))
+    with (tmp_path / "raw.bin").open("wb") as file:
+        file.truncate(2**33)
     estimate = by_format(lambda _: name, scaled(500, per_input_mb=4), raw=scaled(3000))
-    assert estimate(None, ["file"], 1) == mem_mb
+    assert estimate(None, ["file.npy"], 1) == mem_mb
+    assert estimate(None, ["file.npy", "raw.bin"], 1) == 3000

@@ -19,6 +19,7 @@ def files(source: Source) -> list[Path]:
 
 def inspect(source: Source) -> Glance:
     """Check the archive's version and find its timestamp."""
+    source.refuse_segment()
     return Glance(read_archive(source.path, units=False).timestamp)
 
 

@@ -1,14 +1,20 @@
 """NumPy files, read without unpickling."""
 
+from contextlib import suppress
 from pathlib import Path
 from tokenize import TokenError
+from typing import IO
 
 import numpy as np
 
+from neurotrail.io.pickles import read_pickle
 from neurotrail.model import InputError, Ints
+from neurotrail.model.messages import about
 
 # What NumPy raises on a damaged header.
 NPY_ERRORS = (ValueError, EOFError, TypeError, OverflowError, SyntaxError, TokenError)
+MAX_PICKLE_BYTES = 64 * 2**20
+PLAIN = (str, bytes, int, float, type(None))
 
 
 def load_array(path: Path) -> np.ndarray:
@@ -20,6 +26,27 @@ def load_array(path: Path) -> np.ndarray:
             f"{path} is missing, cut short or not a plain NumPy array ({error}). Copy it again "
             "from the sorter's output."
         ) from error
+
+
+def load_values(path: Path) -> np.ndarray:
+    """Read a .npy file of numbers or texts. pandas hands texts over as objects, in a pickle."""
+    content = None
+    with suppress(OSError, *NPY_ERRORS), path.open("rb") as file:
+        content = file.read(MAX_PICKLE_BYTES) if read_dtype(file).hasobject else None
+    if content is None:
+        return load_array(path)
+    with about(path):
+        values = read_pickle(content)
+    if not isinstance(values, list) or not all(isinstance(v, PLAIN) for v in values):
+        raise InputError(f"{path} holds other objects than texts and numbers. Save it as text.")
+    return np.array(values, object)
+
+
+def read_dtype(file: IO[bytes]) -> np.dtype:
+    """Read the header of a .npy file, and leave the file at the start of its data."""
+    npy = np.lib.format
+    is_first_version = npy.read_magic(file) == (1, 0)
+    return (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(file)[2]
 
 
 def load_numbers(path: Path, *, dimensions: int | None = None) -> np.ndarray:

@@ -11,9 +11,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
-from numpy.lib import format as npy
 
-from neurotrail.io.arrays import NPY_ERRORS
+from neurotrail.io.arrays import NPY_ERRORS, read_dtype
 from neurotrail.io.footprints import footprint_fields, warn_of_untrackable
 from neurotrail.io.pickles import read_pickle
 from neurotrail.io.probe.layout import channel_numbers
@@ -38,6 +37,7 @@ def files(source: Source) -> list[Path]:
 
 def inspect(source: Source) -> Glance:
     """Check that the zip holds a qm.npz. It holds no date."""
+    source.refuse_segment()
     with _explained(source.path), zipfile.ZipFile(source.path) as outer:
         _find_npz(outer)
     return Glance()
@@ -111,8 +111,7 @@ def _member(npz: zipfile.ZipFile, key: str, limit: int) -> Any:
     if f"{key}.npy" not in npz.namelist():
         raise InputError(f"qm.npz has no {key}. {REMEDY}")
     file = io.BytesIO(_unpack(npz, f"{key}.npy", limit))
-    is_first_version = npy.read_magic(file) == (1, 0)
-    *_, dtype = (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(file)
+    dtype = read_dtype(file)
     with about(key):
         return read_pickle(file.read()) if dtype.hasobject else np.frombuffer(file.read(), dtype)
 

@@ -21,7 +21,10 @@ READERS = {
 }
 
 # Where a sorter's output lies if the path stops short of it.
-BURIED = ("*/spike_times.npy", "*/spikeinterface_info.json", "*/*/spike_times.npy")
+BURIED = (
+    *("*/spike_times.npy", "*/spikeinterface_info.json", "*/numpysorting_info.json"),
+    *("*/*/spike_times.npy", "*/spikes.times*.npy", "*/*/spikes.times*.npy"),
+)
 
 
 class Reader(Protocol):

@@ -46,6 +46,7 @@ def files(source: Source) -> list[Path]:
 
 def inspect(source: Source) -> Glance:
     """Check both files' headers and find the start."""
+    source.refuse_segment()
     pair = _look(source)
     return Glance(start_time(pair.root), has_spikes=pair.sorted is not None)
 

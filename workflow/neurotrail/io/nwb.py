@@ -10,13 +10,14 @@ import h5py
 import numpy as np
 
 from neurotrail.io.footprints import probe_worth_keeping, warn_of_untrackable
-from neurotrail.io.nwb_tables import Columns, text_of
+from neurotrail.io.nwb_tables import Columns, text_of, units_tables
 from neurotrail.io.nwb_waveforms import Waveforms
+from neurotrail.io.sorters.labels import Column, choose_labels, require_label_column, same_name
 from neurotrail.io.source import Glance, Source
-from neurotrail.model import InputError, Recording, Unit
+from neurotrail.model import InputError, Recording, Unit, warn
+from neurotrail.model.messages import listed
 
 LABEL_COLUMNS = ("quality", "group", "label", "KSLabel", "ks_label")
-VERDICTS = {"good", "mua", "noise"}
 
 
 def recognises(path: Path) -> bool:
@@ -31,16 +32,18 @@ def files(source: Source) -> list[Path]:
 
 def inspect(source: Source) -> Glance:
     """Check that there is a units table, and find the session's start."""
-    with _opened(source.path) as file:
-        _rate_hz(source, file["units"])
-        return Glance(_start(file), has_spikes="spike_times" in file["units"])
+    with _opened(source) as table:
+        _rate_hz(source, table.group)
+        require_label_column(source, table.plain_names())
+        return Glance(_start(table.group.file), has_spikes="spike_times" in table)
 
 
 def read(source: Source) -> Recording:
     """Read the units, with their mean waveforms and places if the file has them."""
-    with _opened(source.path) as file:
-        table = Columns(file["units"], source.path)
-        labels, label_source = _labels(table)
+    with _opened(source) as table:
+        file = table.group.file
+        _warn_of_unused(source, table)
+        labels, label_source = _labels(source, table)
         units = [Unit(name, label=label) for name, label in zip(_ids(table), labels, strict=True)]
         if "spike_times" in table:
             trains_s = [np.sort(train.astype(float)) for train in table.ragged("spike_times")]
@@ -49,11 +52,11 @@ def read(source: Source) -> Recording:
             units = [replace(u, spike_times_s=t) for u, t in zip(units, trains_s, strict=True)]
         waveforms = Waveforms(file, table, source.fit)
         units = [replace(unit, **waveforms.fields(row)) for row, unit in enumerate(units)]
-        warn_of_untrackable(source.path, units, waveforms.shortcoming)
+        warn_of_untrackable(source.path, source.firing_in_span(units), waveforms.shortcoming)
         return Recording(
             id=source.path.stem,
             units=units,
-            sample_rate_hz=_rate_hz(source, file["units"]),
+            sample_rate_hz=_rate_hz(source, table.group),
             probe=probe_worth_keeping(waveforms.probe, units),
             duration_s=_duration_s(table, units),
             timestamp=_start(file),
@@ -63,18 +66,44 @@ def read(source: Source) -> Recording:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[h5py.File]:
-    if path.is_dir():
+def _opened(source: Source) -> Iterator[Columns]:
+    """Yield the units table."""
+    source.refuse_segment()
+    if (path := source.path).is_dir():
         raise InputError(f"{path} is NWB saved as Zarr. Export it as HDF5, with hdmf-zarr.")
     try:
         with h5py.File(path, "r") as file:
-            if "units/id" not in file:
-                raise InputError(f"{path} has no units table. Use the file with the sorted spikes.")
-            yield file
+            yield Columns(file[_chosen(source, units_tables(file))], path)
     except InputError:
         raise
     except (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is damaged or not valid NWB ({error}). Copy it again.") from None
+
+
+def _chosen(source: Source, names: list[str]) -> str:
+    if not names:
+        raise InputError(f"{source.path} has no units table. Use the file with the sorted spikes.")
+    wanted = source.options.get("units_table", "").strip("/")
+    fitting = [name for name in names if not wanted or f"/{name}".endswith(f"/{wanted}")]
+    if (wanted or "units") in fitting:
+        return wanted or "units"
+    if len(fitting) != 1:
+        raise InputError(
+            f"{source.path} has its units in {' and in '.join(names[:20])}. Name one of these as "
+            "ingest.units_table."
+        )
+    return fitting[0]
+
+
+def _warn_of_unused(source: Source, table: Columns) -> None:
+    others = [name for name in units_tables(table.group.file) if f"/{name}" != table.group.name]
+    if others and not source.options.get("units_table"):
+        warn(
+            f"{source.path} has further units, which are not read, in {listed(others)}. To read "
+            "those instead, set ingest.units_table."
+        )
+    if source.raw is not None or source.options.get("waveforms") == "raw":
+        warn(f"{source.path}: raw data is not read for NWB files. Waveforms are from its units.")
 
 
 def _start(file: h5py.File) -> datetime | None:
@@ -98,19 +127,25 @@ def _rate_hz(source: Source, units: h5py.Group) -> float | None:
 
 def _ids(table: Columns) -> list[str]:
     """Return the sorter's ids, which NeuroConv keeps in `unit_name` while `id` counts rows."""
-    for column in ("unit_name", "id"):
-        if column in table and len(set(ids := table.texts(column)) - {""}) == len(table):
+    choices = [table.texts(column) for column in ("unit_name", "id") if column in table]
+    if "electrode_group" in table:  # they may be counted anew on each tetrode
+        pairs = zip(table.linked("electrode_group"), choices[-1], strict=True)
+        choices.append([f"{group}_{unit}" for group, unit in pairs])
+    for ids in choices:
+        if len(set(ids) - {""}) == len(table):
             return ids
     raise ValueError("a unit id is repeated")
 
 
-def _labels(table: Columns) -> tuple[list[str], str]:
-    for column in (name for name in LABEL_COLUMNS if name in table):
-        labels = [text.strip().lower() for text in table.texts(column)]
-        # Such columns have no standard name, and `group` may as well be the shank.
-        if VERDICTS.intersection(labels):
-            return labels, f"{column} in the units table"
-    return [""] * len(table), "none"
+def _labels(source: Source, table: Columns) -> tuple[list[str], str]:
+    columns = [
+        Column.of(name, f"{name} in the units table", table.whole(name).tolist())
+        for name in table.plain_names()
+    ]
+    # Such columns have no standard name, and `group` may as well be the shank.
+    judging = [column.name for column in columns if column.has_verdicts]
+    usual = [name for name in LABEL_COLUMNS if any(same_name(name, own) for own in judging)]
+    return choose_labels(source, columns, usual, len(table))
 
 
 def _duration_s(table: Columns, units: list[Unit]) -> float | None:

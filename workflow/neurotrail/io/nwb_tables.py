@@ -1,5 +1,6 @@
 """NWB's tables: an HDF5 group with a dataset for each column."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,44 @@ class Columns:
     def texts(self, name: str) -> list[str]:
         """Return a column as text; empty where a row has not just one value."""
         return [text_of(row.item()) if row.size == 1 else "" for row in self.ragged(name)]
+
+    def linked(self, name: str) -> list[str]:
+        """Return the name of what each row links to, such as an electrode group."""
+        if h5py.check_ref_dtype(self.group[name].dtype) is None:
+            return self.texts(name)
+        file = self.group.file
+        links = (row[0] if len(row) == 1 else None for row in self.ragged(name))
+        # HDF5 searches the whole file for an object's name, so each is asked for once.
+        names = cache(lambda target: target.name.rpartition("/")[2])
+        return [names(file[link]) if link else "" for link in links]
+
+    def plain_names(self) -> list[str]:
+        """Name the columns that hold one number, text or truth value in each row."""
+        return [
+            name
+            for name, column in self.group.items()
+            if getattr(column, "shape", None) == (len(self),)
+            and (column.dtype.kind in "biufS" or h5py.check_string_dtype(column.dtype))
+            and not name.endswith("_index")
+            and f"{name}_index" not in self
+        ]
+
+
+def units_tables(file: h5py.File) -> list[str]:
+    """List the tables of units. An empty one counts only if there is no other."""
+    modules = [f"processing/{name}" for name in file.get("processing", ())]
+    names = ["units"] if "units/id" in file else []
+    for module in (
+        name for name in (*modules, "analysis") if isinstance(file.get(name), h5py.Group)
+    ):
+        names += [f"{module}/{name}" for name, item in file[module].items() if _is_units(item)]
+    return [name for name in names if file[name]["id"].size] or names[:1]
+
+
+def _is_units(item: Any) -> bool:
+    if not isinstance(item, h5py.Group) or "id" not in item:
+        return False
+    return text_of(item.attrs.get("neurodata_type")) == "Units" or "spike_times_index" in item
 
 
 def text_of(value: Any) -> str:

@@ -1,116 +1,165 @@
-"""Kilosort and Phy folders, of any version, before or after curation."""
+"""Kilosort, Phy and ALF folders, of any version, before or after curation."""
 
-import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from neurotrail.io.arrays import as_whole, load_vector, rows_by_value
+from neurotrail.io.arrays import rows_by_value
 from neurotrail.io.footprints import probe_worth_keeping, warn_of_untrackable
-from neurotrail.io.phy_labels import LABEL_FILES, ORIGINAL_IDS, UnitIds, read_labels
-from neurotrail.io.phy_templates import TEMPLATE_FILES, Templates, read_electrodes
+from neurotrail.io.phy_labels import (
+    LABEL_FILES,
+    ORIGINAL_IDS,
+    UnitIds,
+    cluster_tables,
+    column_names,
+    label_clusters,
+)
+from neurotrail.io.phy_templates import Templates, template_files
+from neurotrail.io.sorters.alf import is_alf
+from neurotrail.io.sorters.labels import require_label_column
+from neurotrail.io.sorters.params import Params
+from neurotrail.io.sorters.phy_electrodes import electrode_files, read_electrodes, sorted_columns
+from neurotrail.io.sorters.phy_spikes import PHY_FILES, Spikes, spike_files
+from neurotrail.io.sorters.raw_files import Stated
+from neurotrail.io.sorters.raw_waveforms import RawData, Sorted, Waveforms
 from neurotrail.io.source import Glance, Source
-from neurotrail.io.text import read_text
-from neurotrail.model import Floats, InputError, Ints, Recording, Unit, warn
+from neurotrail.model import InputError, Ints, Probe, Recording, Unit, warn
 
-SPIKE_FILES = ("spike_times.npy", "spike_clusters.npy", "spike_templates.npy", "amplitudes.npy")
-SAMPLE_RATE = re.compile(r"^[ \t]*sample_rate[ \t]*=([^#;\n]*)", re.MULTILINE | re.IGNORECASE)
-WRAPPED = re.compile(r"(?:np\.|numpy\.)?(?:float|int)\d*\((.*)\)")
+SPIKE_FILES = tuple(PHY_FILES.values())
+# A unit's peak in the raw data is among this many of its template's largest electrodes.
+NEAR_PEAK = 8
 
 
 def recognises(path: Path) -> bool:
     """Tell whether the path is a folder with any of a sorter's files."""
-    return path.is_dir() and any((path / name).exists() for name in (*SPIKE_FILES, *LABEL_FILES))
+    names = (*SPIKE_FILES, *LABEL_FILES)
+    return path.is_dir() and (any((path / name).exists() for name in names) or is_alf(path))
 
 
 def files(source: Source) -> list[Path]:
-    """List the files that are read; the raw data and the features are not."""
-    names = ("params.py", *SPIKE_FILES, *TEMPLATE_FILES, *LABEL_FILES, ORIGINAL_IDS)
-    return [source.path / name for name in names if (source.path / name).exists()]
+    """List the files that are read; the features are not, nor raw data that is not needed."""
+    folder = source.path
+    paths = [
+        folder / "params.py",
+        *spike_files(folder).values(),
+        *template_files(folder),
+        *electrode_files(folder).values(),
+        *cluster_tables(folder),
+        folder / ORIGINAL_IDS,
+    ]
+    return [path for path in paths if path.exists()] + _raw_data(source).files
 
 
 def inspect(source: Source) -> Glance:
-    """Check that the folder has spikes, their clusters and a sampling rate."""
-    for names in (["spike_times.npy"], ["spike_clusters.npy", "spike_templates.npy"]):
-        if not any((source.path / name).exists() for name in names):
+    """Check that the folder has spikes, their clusters, a sampling rate and what is asked for."""
+    source.refuse_segment()
+    paths = spike_files(source.path)
+    times = paths.get("times_s", paths["samples"])
+    for either in ([times], [paths["clusters"], paths["templates"]]):
+        if not any(path.exists() for path in either):
             raise InputError(
-                f"{source.path} has no {' and no '.join(names)}. Point to the folder that the "
-                "sorter wrote, or copy the file from there."
+                f"{source.path} has no {' and no '.join(path.name for path in either)}. Point to "
+                "the folder that the sorter wrote, or copy the file from there."
             )
     _sample_rate_hz(source)
+    if source.options.get("label_column"):
+        require_label_column(source, column_names(source.path))
+    _raw_data(source).check(source.path)
     return Glance()
 
 
 def read(source: Source) -> Recording:
     """Read every cluster that has spikes, with its label and its unwhitened waveform."""
     inspect(source)
-    folder, rate_hz = source.path, _sample_rate_hz(source)
-    samples, clusters, template_rows, amplitudes = _read_spikes(folder)
-    labels, label_source = read_labels(folder)
-    unit_ids = UnitIds(folder / ORIGINAL_IDS)
+    folder, spikes = source.path, Spikes.read(source.path)
+    rate_hz = _sample_rate_hz(source) or spikes.measured_rate_hz()
+    members = rows_by_value(spikes.clusters)
+    labels, label_source = label_clusters(source, {c: len(rows) for c, rows in members.items()})
+    if spikes.samples is not None and (early := int((spikes.samples < 0).sum())):
+        warn(f"{folder}: {early} spikes lie before time 0, as Kilosort 4 may write. They are kept.")
     own = read_electrodes(folder)
     probe = None if own is None else source.fit(own)
-    templates = None
-    if probe is not None and (folder / "templates.npy").exists():
-        templates = Templates.read(folder, probe, template_rows, amplitudes)
-    if early := int((samples < 0).sum()):
-        warn(f"{folder}: {early} spikes lie before time 0, as Kilosort 4 may write. They are kept.")
 
+    def sorting() -> Sorted:
+        if own is None or probe is None or spikes.samples is None or rate_hz is None:
+            raise InputError(
+                f"{folder} lacks the channels or the spikes' samples, which waveforms from raw "
+                "data need. Copy all files of the sorter's output."
+            )
+        trains = [
+            np.sort(spikes.samples[rows])[source.within_span(spikes.train_s(rows, rate_hz))]
+            for rows in members.values()
+        ]
+        return Sorted(list(members), trains, rate_hz, own, probe, sorted_columns(folder, len(own)))
+
+    metadata: dict[str, Any] = {"label_source": label_source}
+    if (waveforms := _raw_data(source).waveforms(sorting)) is not None:
+        _compare_with_templates(waveforms, folder, probe, spikes, members)
+    elif (templates := Templates.of(folder, probe, spikes)) is not None:
+        fields = [templates.waveform_fields(rows) for rows in members.values()]
+        waveforms = Waveforms(fields, "templates", templates.shortcoming)
+        metadata["unwhitened_by"] = templates.unwhitened_by
+        del templates  # it holds a number for each spike
+    else:
+        cause = "templates.npy is missing. Copy it, or name the raw data in the sheet's raw column."
+        waveforms = Waveforms([{}] * len(members), "none", cause)
+
+    unit_ids = UnitIds(folder / ORIGINAL_IDS)
     units = [
         Unit(
             id=unit_ids.of_cluster(cluster),
-            spike_times_s=np.sort(samples[spikes]) / rate_hz,
-            label=labels.get(cluster, ""),
+            spike_times_s=spikes.train_s(rows, rate_hz),
+            label=label,
             attributes={"cluster_id": cluster},
-            **({} if templates is None else templates.waveform_fields(spikes)),
+            **fields,
         )
-        for cluster, spikes in rows_by_value(clusters).items()
+        for (cluster, rows), label, fields in zip(
+            members.items(), labels, waveforms.fields, strict=True
+        )
     ]
-    warn_of_untrackable(folder, units, _why_untrackable(templates))
-    metadata: dict[str, Any] = {"label_source": label_source}
-    if templates is not None:
-        metadata["unwhitened_by"] = templates.unwhitened_by
+    warn_of_untrackable(folder, source.firing_in_span(units), waveforms.shortcoming)
+    metadata["waveforms_from"] = waveforms.origin
     return Recording(
         folder.name, units, rate_hz, probe_worth_keeping(probe, units), metadata=metadata
     )
 
 
-def _why_untrackable(templates: Templates | None) -> str:
-    if templates is None:
-        return "templates.npy is missing. Copy it from the sorter's output."
-    return "the template is empty on every live channel."
+def _raw_data(source: Source) -> RawData:
+    stated = Stated.in_params(Params(source.path))
+    return RawData(source, stated, has_templates=Templates.are_in(source.path))
 
 
-def _read_spikes(folder: Path) -> tuple[Ints, Ints, Ints, Floats | None]:
-    """Return each spike's sample, cluster, template and amplitude."""
-    arrays = {name: load_vector(folder / name) for name in SPIKE_FILES if (folder / name).exists()}
-    if len({len(array) for array in arrays.values()}) > 1:
-        counts = ", ".join(f"{len(array)} in {name}" for name, array in arrays.items())
+def _compare_with_templates(
+    raw: Waveforms, folder: Path, probe: Probe | None, spikes: Spikes, members: dict[int, Ints]
+) -> None:
+    """Warn of raw data that is of another sorting, or has its channels in another order."""
+    with suppress(InputError):  # templates that cannot be used are a reason to ask for raw data
+        if (templates := Templates.of(folder, probe, replace(spikes, amplitudes=None))) is None:
+            return
+        is_far = [
+            own["electrodes"][0] not in theirs["electrodes"][:NEAR_PEAK]
+            for own, rows in zip(raw.fields, members.values(), strict=True)
+            if own and (theirs := templates.waveform_fields(rows))
+        ]
+        if sum(is_far) > len(is_far) / 3:
+            warn(
+                f"{folder}: the raw waveforms of {sum(is_far)} of {len(is_far)} units lie "
+                "elsewhere than their templates. Check that they are of this sorting, and name "
+                "the probe if the file orders its channels otherwise than the sorter did."
+            )
+
+
+def _sample_rate_hz(source: Source) -> float | None:
+    """Find the rate in params.py or else in the sheet. ALF, whose times are seconds, needs none."""
+    params = Params(source.path)
+    rate_hz = source.agreed_rate_hz(params.number("sample_rate"), params.path)
+    if rate_hz is None and not is_alf(source.path):
+        cause = "has no plain number for sample_rate" if params.path.exists() else "is missing"
         raise InputError(
-            f"{folder}: the files differ in their number of spikes ({counts}). Copy all of them "
-            "from one sorting."
-        )
-    whole = {n: as_whole(arrays[n], folder / n) for n in SPIKE_FILES[:3] if n in arrays}
-    # Before curation, either file can stand for the other.
-    owners = [whole[name] for name in SPIKE_FILES[1:3] if name in whole]
-    return whole["spike_times.npy"], owners[0], owners[-1], arrays.get("amplitudes.npy")
-
-
-def _sample_rate_hz(source: Source) -> float:
-    """Find the rate in params.py, which is never executed, or else in the sheet."""
-    path = source.path / "params.py"
-    # Line by line, so that a Windows path that is no valid Python cannot hide the rate.
-    found = SAMPLE_RATE.findall(read_text(path)) if path.exists() else []
-    own_hz = None
-    with suppress(IndexError, ValueError):
-        text = found[-1].strip()
-        own_hz = float(wrapped[1] if (wrapped := WRAPPED.fullmatch(text)) else text)
-    if (rate_hz := source.agreed_rate_hz(own_hz, path)) is None:
-        cause = "has no plain number for sample_rate" if path.exists() else "is missing"
-        raise InputError(
-            f"{path} {cause}, so the sampling rate is unknown. Give it, in Hz, in the sheet's "
-            "sample_rate column."
+            f"{params.path} {cause}, so the sampling rate is unknown. Give it, in Hz, in the "
+            "sheet's sample_rate column."
         )
     return rate_hz

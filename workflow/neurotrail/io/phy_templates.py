@@ -1,51 +1,32 @@
-"""The electrodes of a Kilosort or Phy folder, and the waveform of a cluster from its templates."""
+"""The waveform of a cluster, from the templates of a Kilosort, Phy or ALF folder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from neurotrail.io.arrays import as_whole, load_numbers, load_vector
+from neurotrail.io.arrays import as_whole, load_numbers
 from neurotrail.io.footprints import footprint_fields
-from neurotrail.io.probe.layout import in_plane
-from neurotrail.model import Floats, InputError, Ints, Probe
-from neurotrail.model.messages import about
+from neurotrail.io.sorters.alf import alf_file, is_alf
+from neurotrail.io.sorters.phy_electrodes import REMEDY
+from neurotrail.io.sorters.phy_spikes import Spikes
+from neurotrail.model import Floats, InputError, Ints, Probe, warn
 
-CHANNEL_FILES = ("channel_map.npy", "channel_shanks.npy", "channel_groups.npy")
-TEMPLATE_FILES = (
-    *("templates.npy", "template_ind.npy", "whitening_mat_inv.npy", "whitening_mat_dat.npy"),
-    *("channel_positions.npy", *CHANNEL_FILES),
+WHITENING_FILES = ("whitening_mat_inv.npy", "whitening_mat_dat.npy", "whitening_mat.npy")
+# Not templates_ind.npy, with an s, which Kilosort writes and Phy ignores.
+PHY_FILES = ("templates.npy", "template_ind.npy", *WHITENING_FILES)
+ALF_FILES = tuple(
+    f"{owner}.waveforms{part}" for owner in ("clusters", "templates") for part in ("", "Channels")
 )
-REMEDY = "Copy all of the folder's files from one sorting."
+KILOSORT_4_FILES = ("whitening_mat_dat.npy", "spike_positions.npy", "kept_spikes.npy", "ops.npy")
 
 
-def read_electrodes(folder: Path) -> Probe | None:
-    """Return an electrode for each column of the templates; missing positions are NaN."""
-    paths = [folder / name for name in CHANNEL_FILES]
-    lists = {path.name: as_whole(load_vector(path), path) for path in paths if path.exists()}
-    if (path := folder / "channel_positions.npy").exists():
-        positions_um = load_numbers(path, dimensions=2).astype(float)
-    elif lists:
-        positions_um = np.full((len(next(iter(lists.values()))), 2), np.nan)
-    elif (folder / "templates.npy").exists():
-        count = load_numbers(folder / "templates.npy", dimensions=3).shape[2]
-        positions_um = np.full((count, 2), np.nan)
-    else:
-        return None
-    if positions_um.shape[1] not in (2, 3) or {len(v) for v in lists.values()} - {
-        len(positions_um)
-    }:
-        counts = "".join(f", {name} {len(values)}" for name, values in lists.items())
-        raise InputError(
-            f"{folder}: the files differ in their channels (channel_positions.npy has the shape "
-            f"{positions_um.shape}{counts}). {REMEDY}"
-        )
-    shanks = lists.get("channel_shanks.npy", lists.get("channel_groups.npy"))
-    names = (np.zeros(len(positions_um), int) if shanks is None else shanks).astype(str)
-    with about(path):
-        positions_um = in_plane(positions_um, names)
-    return Probe.from_positions(positions_um, channels=lists.get("channel_map.npy"), shanks=names)
+def template_files(folder: Path) -> list[Path]:
+    """Name the files that `Templates` reads, whether or not they exist."""
+    if is_alf(folder):
+        return [alf_file(folder, name) for name in ALF_FILES]
+    return [folder / name for name in PHY_FILES]
 
 
 @dataclass(frozen=True)
@@ -60,6 +41,7 @@ class Templates:
         probe: The electrodes.
         rows: (spikes,) the template of each spike.
         scales: (spikes,) what to multiply it by.
+        shortcoming: The likely reason for a cluster to have no waveform.
     """
 
     shapes: Floats
@@ -69,31 +51,59 @@ class Templates:
     probe: Probe
     rows: Ints
     scales: Floats
+    shortcoming: str = "the template is empty on every live channel."
+
+    @staticmethod
+    def are_in(folder: Path) -> bool:
+        """Tell whether a folder has templates."""
+        names = ("templates.npy", "*clusters.waveforms.*", "*templates.waveforms.*")
+        return any(any(folder.glob(name)) for name in names)
+
+    @classmethod
+    def of(cls, folder: Path, probe: Probe | None, spikes: Spikes) -> Self | None:
+        """Read a folder's templates, if it has any."""
+        if probe is None or not cls.are_in(folder):
+            return None
+        if is_alf(folder):
+            return cls._of_alf(folder, probe, spikes)
+        count = len(load_numbers(folder / "templates.npy", dimensions=3))
+        if not _rows_are_clusters(folder, spikes, count):
+            return cls.read(folder, probe, spikes.templates, spikes.amplitudes)
+        cause = (
+            "Kilosort 4.0 did not note which templates the clusters made in Phy came from. Take "
+            "the waveforms from raw data: see ingest.waveforms."
+        )
+        is_new = spikes.clusters >= count
+        templates = cls.read(folder, probe, np.where(is_new, 0, spikes.clusters), None)
+        return replace(templates, scales=1.0 - is_new, shortcoming=cause)
 
     @classmethod
     def read(cls, folder: Path, probe: Probe, rows: Ints, amplitudes: Floats | None) -> Self:
         """Read the templates of spikes with the given template rows and amplitudes."""
-        shapes = load_numbers(folder / "templates.npy", dimensions=3)
-        if len(rows) and not 0 <= rows.min() <= rows.max() < len(shapes):
-            cause = (
-                ""
-                if (folder / "spike_templates.npy").exists()
-                else "spike_templates.npy is missing, and "
-            )
-            raise InputError(
-                f"{folder}: {cause}spikes refer to templates {rows.min()} to {rows.max()}, but "
-                f"templates.npy has only {len(shapes)}. {REMEDY}"
-            )
-        columns = _columns(folder, shapes, len(probe))
+        path = folder / "templates.npy"
+        is_missing = not (folder / "spike_templates.npy").exists()
+        shapes = _shapes(path, rows, "spike_templates.npy is missing, and " * is_missing)
+        columns = _columns(path, folder / "template_ind.npy", shapes, len(probe))
         scales = _scales(shapes, rows, amplitudes)
         return cls(shapes, columns, *_unwhitening(folder, len(probe)), probe, rows, scales)
+
+    @classmethod
+    def _of_alf(cls, folder: Path, probe: Probe, spikes: Spikes) -> Self:
+        """Read the clusters' waveforms, unless Phy has made others since. They are unwhitened."""
+        (path, channels, *of_templates), rows = template_files(folder), spikes.clusters
+        count = len(load_numbers(path, dimensions=3)) if path.exists() else 0
+        if of_templates[0].exists() and rows.max(initial=0) >= count:
+            (path, channels), rows = of_templates, spikes.templates
+        shapes = _shapes(path, rows)
+        columns = _columns(path, channels, shapes, len(probe))
+        return cls(shapes, columns, None, "none", probe, rows, _scales(shapes, rows, None))
 
     def waveform_fields(self, spikes: Ints) -> dict[str, Any]:
         """Return the waveform fields of the cluster that these spikes form.
 
         A merged cluster has spikes of several templates, and gets their weighted mean.
         """
-        weights = np.bincount(self.rows[spikes], self.scales[spikes]) / len(spikes)
+        weights = np.bincount(self.rows[spikes].astype(int), self.scales[spikes]) / len(spikes)
         mean = np.zeros((self.shapes.shape[1], len(self.probe)))
         for row in np.flatnonzero(weights):
             shape = weights[row] * np.nan_to_num(self.shapes[row], posinf=0, neginf=0)
@@ -108,16 +118,57 @@ class Templates:
         return footprint_fields(mean, np.arange(len(self.probe)), self.probe)
 
 
-def _columns(folder: Path, shapes: Floats, count: int) -> Ints | None:
-    # Not templates_ind.npy, with an s, which Kilosort writes and Phy ignores.
-    path = folder / "template_ind.npy"
+def _rows_are_clusters(folder: Path, spikes: Spikes, count: int) -> bool:
+    """Tell whether the `count` templates belong to the clusters, whatever spike_templates.npy says.
+
+    A sorter gives cluster k the spikes of template k, and Phy never uses a number twice. Only
+    Kilosort 4.0 stored there which shape had detected each spike.
+    """
+    if not len(spikes.clusters) or min(spikes.clusters.min(), spikes.templates.min()) < 0:
+        return False
+    highest = int(spikes.templates.max())
+    original = spikes.clusters[spikes.clusters <= min(highest, count - 1)]
+    faithful = spikes.clusters[spikes.clusters == spikes.templates]
+    is_at_odds = not np.isin(np.unique(original), faithful).all()
+    is_first_version_4 = (
+        any((folder / name).exists() for name in KILOSORT_4_FILES)
+        and not (folder / "spike_detection_templates.npy").exists()
+        and spikes.clusters.max() >= count - 1  # it leaves no template without a cluster
+        and (folder / "spike_templates.npy").exists()
+    )
+    if is_first_version_4 and (is_at_odds or highest >= count):
+        warn(
+            f"{folder}: spike_templates.npy does not count the rows of templates.npy, a fault of "
+            "Kilosort 4.0. Each cluster gets the template in the row of its own number."
+        )
+        return True
+    if is_at_odds and highest < count:
+        warn(
+            f"{folder}: spike_clusters.npy numbers its clusters otherwise than spike_templates.npy "
+            "does. As in Phy, the latter decides their waveforms. Unless you renumbered the "
+            "clusters, check that both files are from one sorting."
+        )
+    return False
+
+
+def _shapes(path: Path, rows: Ints, cause: str = "") -> Floats:
+    shapes = load_numbers(path, dimensions=3)
+    if len(rows) and not 0 <= rows.min() <= rows.max() < len(shapes):
+        raise InputError(
+            f"{path.parent}: {cause}spikes refer to templates {rows.min()} to {rows.max()}, but "
+            f"{path.name} has only {len(shapes)}. {REMEDY}"
+        )
+    return shapes
+
+
+def _columns(shapes_path: Path, path: Path, shapes: Floats, count: int) -> Ints | None:
     columns = as_whole(load_numbers(path, dimensions=2), path) if path.exists() else None
     if columns is None and shapes.shape[2] == count:
         return None
     if columns is None or columns.shape != shapes.shape[::2] or columns.max(initial=0) >= count:
         raise InputError(
-            f"{folder}: templates.npy has the shape {shapes.shape}, which does not fit the {count} "
-            f"channels{'' if columns is None else ' and template_ind.npy'}. {REMEDY}"
+            f"{shapes_path} has the shape {shapes.shape}, which does not fit the {count} "
+            f"channels{'' if columns is None else f' and {path.name}'}. {REMEDY}"
         )
     return columns
 
@@ -125,7 +176,8 @@ def _columns(folder: Path, shapes: Floats, count: int) -> Ints | None:
 def _scales(shapes: Floats, rows: Ints, amplitudes: Floats | None) -> Floats:
     """Return the factor from each spike's template to its size."""
     if amplitudes is None:
-        return np.ones(len(rows))
+        return np.broadcast_to(1.0, len(rows))
+    rows = rows.astype(int, copy=False)
     scales = np.abs(np.nan_to_num(amplitudes.astype(float), posinf=0, neginf=0))
     counts = np.bincount(rows)
     sample = np.flatnonzero(counts)[:: max(len(counts) // 50, 1)]
@@ -138,14 +190,26 @@ def _scales(shapes: Floats, rows: Ints, amplitudes: Floats | None) -> Floats:
 
 
 def _unwhitening(folder: Path, count: int) -> tuple[Floats | None, str]:
-    inverse, forward = (
-        _square(folder / name, count) for name in ("whitening_mat_inv.npy", "whitening_mat_dat.npy")
-    )
-    # Kilosort up to 4.0.6 wrote an identity as the inverse, but kept the real forward matrix.
-    if forward is not None and (inverse is None or np.array_equal(inverse, np.eye(count))):
-        return np.linalg.pinv(forward), "whitening_mat_dat.npy"
-    is_mixing = inverse is not None and np.count_nonzero(inverse) > count
-    return inverse, "whitening_mat_inv.npy" if is_mixing else "none"
+    """Return the matrix that a (samples, channels) template is multiplied by, and its file."""
+    inverse, kept = (_square(folder / name, count) for name in WHITENING_FILES[:2])
+    name = WHITENING_FILES[0]
+    if kept is not None and (inverse is None or not (_mixes(inverse) or _undoes(inverse, kept))):
+        # Kilosort 4.0 to 4.0.6 wrote a multiple of the identity as the inverse.
+        inverse, name = np.linalg.pinv(kept), WHITENING_FILES[1]
+    elif inverse is None and (forward := _square(folder / WHITENING_FILES[2], count)) is not None:
+        inverse, name = np.linalg.pinv(forward), WHITENING_FILES[2]
+    if inverse is None:
+        return None, "none"
+    # Kilosort 4 whitens (channels, samples), by a matrix that is not symmetric.
+    return inverse if kept is None else inverse.T, name if _mixes(inverse) else "none"
+
+
+def _undoes(inverse: Floats, matrix: Floats) -> bool:
+    return np.allclose(inverse @ matrix, np.eye(len(matrix)), atol=0.01)
+
+
+def _mixes(matrix: Floats) -> bool:
+    return np.count_nonzero(matrix) > len(matrix)
 
 
 def _square(path: Path, count: int) -> Floats | None:

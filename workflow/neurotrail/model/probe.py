@@ -22,6 +22,8 @@ class Probe:
         dead: (n,) whether the electrode is to be ignored.
         edges: (m, 2) rows of neighbouring electrodes, once they are known.
         sites: (n,) the manufacturer's name for each electrode, if the wiring is known.
+        is_ranked: Whether `channels` only counts the electrodes that a sorter was given, so that
+            a channel that was left out shifts all later ones.
     """
 
     channels: Ints
@@ -30,6 +32,7 @@ class Probe:
     dead: Bools
     edges: Ints | None = None
     sites: Texts | None = None
+    is_ranked: bool = False
 
     @classmethod
     def from_positions(
@@ -51,6 +54,16 @@ class Probe:
     def is_placed(self) -> bool:
         """Whether there are electrodes, and every live one has a position."""
         return len(self) > 0 and bool(np.isfinite(self.positions_um[~self.dead]).all())
+
+    @property
+    def looks_whole(self) -> bool:
+        """Whether none seems left out: their number is a usual one, and no column has a gap."""
+        if not self.is_placed or not (len(self).bit_count() == 1 or len(self) % 384 == 0):
+            return False
+        x_um, y_um = self.positions_um.round(1).T
+        columns = set(zip(self.shanks.tolist(), x_um.tolist(), strict=True))
+        steps_um = (np.diff(np.sort(y_um[(self.shanks == s) & (x_um == x)])) for s, x in columns)
+        return all(own.max() < 1.5 * own.min() for own in steps_um if len(own))
 
     def rows_by_shank(self) -> dict[str, Ints]:
         """Return the rows of each shank, with the shanks in natural order."""

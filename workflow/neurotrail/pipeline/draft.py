@@ -17,7 +17,9 @@ MAX_DEPTH = 10
 MAX_ENTRIES = 1_000_000
 # Folders that are named after the sorter say nothing about the recording.
 GENERIC = re.compile(
-    r"((kilosort|ks|phy|sorter|sorting|sorted|analyzer|output|export)[\d._-]{0,4})+", re.IGNORECASE
+    r"((kilosort|ks|phy|sorter|sorting|sorted|analyzer|output|export|alf|pykilosort|iblsorter"
+    r"|waveforms)[\d._-]{0,4})+",
+    re.IGNORECASE,
 )
 # Year first only: any other order of day and month would be a guess.
 DATE = re.compile(
@@ -83,7 +85,10 @@ def _format(path: Path) -> str | None:
 
 
 def _telling_names(path: Path, folder: Path) -> list[str]:
-    parts = (path.with_suffix("") if path.is_file() else path).relative_to(folder).parts
+    has_suffix = path.is_file() or path.suffix == ".zarr"
+    parts = (
+        (path.with_suffix("") if has_suffix and path != folder else path).relative_to(folder).parts
+    )
     return [part for part in parts if not GENERIC.fullmatch(part)] or [*parts] or [folder.name]
 
 

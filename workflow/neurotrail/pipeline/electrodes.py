@@ -71,7 +71,8 @@ class Fitter:
         if self.probe is None:
             # The sorter may have left a dead channel out already.
             present = set(own.channels.tolist()) - {-1}
-            channels = [c for c in self.dead_channels if c in present or not present]
+            is_beyond_doubt = bool(present) and (not own.is_ranked or own.looks_whole)
+            channels = [c for c in self.dead_channels if c in present or not is_beyond_doubt]
             if absent := sorted(set(self.dead_channels).difference(channels)):
                 warn(
                     f"Recording {self.recording} has no channel {listed(absent)} to mark as dead. "

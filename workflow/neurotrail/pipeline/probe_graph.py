@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from neurotrail.io.formats import reader
-from neurotrail.io.phy_templates import read_electrodes
 from neurotrail.io.probe.files import read_probe
 from neurotrail.io.probe.layout import check_layout
 from neurotrail.io.probe.table import read_wiring
+from neurotrail.io.sorters.phy_electrodes import read_electrodes
 from neurotrail.io.source import Source
 from neurotrail.model import DataWarning, InputError, Probe
 from neurotrail.model.messages import about

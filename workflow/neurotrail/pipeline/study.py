@@ -11,6 +11,11 @@ from neurotrail.pipeline.settings import check_settings
 from neurotrail.pipeline.sheets import DEMO, Locator
 
 INPUTS = ("recordings", "videos", "probes")
+SORTER_OPTIONS = {
+    "phy": ("label_column", "waveforms"),
+    "analyzer": ("label_column", "waveforms"),
+    "nwb": ("label_column", "waveforms", "units_table"),
+}
 
 
 def names_inputs(config: Mapping[str, Any]) -> bool:
@@ -42,8 +47,7 @@ class Study:
         self.staged: set[str] = set()
         if sheet := self.settings["recordings"]:
             path = self.locate(sheet, "The setting recordings")
-            options = dict.fromkeys(("mcs", "archive"), self.settings["mcs"])
-            for entry in read_recordings(path, self.locate, options):
+            for entry in read_recordings(path, self.locate, _reader_options(self.settings)):
                 self.recordings[entry.id] = entry
                 days = self.subjects.setdefault(entry.subject, {})
                 days.setdefault(entry.day, []).append(entry.id)
@@ -75,6 +79,15 @@ class Study:
             if not self.locate.simulated.intersection(path.parents):
                 parts.setdefault(part, []).append(path)
         return parts
+
+
+def _reader_options(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Give each format only the settings that bear on it, since a change has it read again."""
+    ingest = settings["ingest"]
+    options = dict.fromkeys(("mcs", "archive"), settings["mcs"])
+    for name, keys in SORTER_OPTIONS.items():
+        options[name] = {key: ingest[key] for key in keys if ingest[key] is not None}
+    return options
 
 
 def _identifier(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from neurotrail.model import InputError, Probe
+from neurotrail.model import InputError, Probe, warn
 from neurotrail.model.messages import listed
 
 
@@ -25,6 +25,8 @@ def mark_dead(
             "dead_channels is given, but the format does not number its channels. Name a probe "
             "in the sheet's probe column."
         )
+    if len(channels) and probe.is_ranked:
+        channels = _taken_as_ranks(probe, channels)
     if unknown := sorted(set(channels) - set(wired.tolist())):
         raise InputError(
             f"dead_channels lists {listed(unknown)}, but the channels are {listed(np.sort(wired))}."
@@ -45,3 +47,17 @@ def mark_dead(
             )
         dead |= np.isin(probe.sites, names)
     return probe if np.array_equal(dead, probe.dead) else replace(probe, dead=dead, edges=None)
+
+
+def _taken_as_ranks(probe: Probe, channels: Sequence[int]) -> Sequence[int]:
+    """Return the channels to mark: none, if a channel that was left out may have shifted them."""
+    outcome = (
+        "None seems to be left out, so dead_channels is taken to count them in order, from 0"
+        if probe.looks_whole
+        else "Some may be left out, so dead_channels is not applied"
+    )
+    warn(
+        f"The files give only the ranks of the {len(probe)} channels that were sorted, not their "
+        f"numbers. {outcome}. Name a probe file in the sheet, and they are found by position."
+    )
+    return channels if probe.looks_whole else ()

@@ -6,6 +6,7 @@ from neurotrail.model import Floats, InputError, Ints, Probe, Texts, warn
 from neurotrail.model.messages import listed
 
 SAME_SITE_UM = 0.5
+MAX_SHIFTS = 400
 
 
 def fit_to_probe(own: Probe, probe: Probe) -> Probe:
@@ -14,8 +15,15 @@ def fit_to_probe(own: Probe, probe: Probe) -> Probe:
     Positions and shanks come from the probe only where the recording has none.
     """
     rows = _by_position(own, probe)
+    if rows is None and own.is_ranked and len(own) != (probe.channels >= 0).sum():
+        warn(
+            f"The recording gives only the ranks of its {len(own)} channels, and their positions "
+            "do not tell which of the probe's they are. The probe and its dead channels are not "
+            "applied; give one with the positions that the sorter had."
+        )
+        return own
     if rows is None:
-        rows = _by_channel(own, probe)
+        rows = _by_rank(probe) if own.is_ranked else _by_channel(own, probe)
     known = rows >= 0
     if own.is_placed:
         shifts_um = (own.positions_um - probe.positions_um[rows])[known & ~probe.dead[rows]]
@@ -39,17 +47,43 @@ def _by_position(own: Probe, probe: Probe) -> Ints | None:
     is_ranked = np.array_equal(own.channels, np.arange(len(own))) or (own.channels < 0).all()
     if not is_ranked or not own.is_placed:
         return None
-    keys = [list(map(tuple, each.positions_um.round(1).tolist())) for each in (own, probe)]
-    row_at = {place: row for row, place in enumerate(keys[1])}
-    if len(row_at) < len(probe) or len(set(keys[0])) < len(own) or set(keys[0]) - row_at.keys():
+    rows = _at_same_places(own.positions_um, probe.positions_um)
+    if rows is None and own.is_ranked:
+        rows = _at_shifted_places(own.positions_um, probe.positions_um)
+    if rows is None:
         return None
-    rows = np.array([row_at[place] for place in keys[0]])
     if own.channels[0] == 0 and (np.diff(probe.channels[rows]) < 0).any():
         warn(
             "The recording orders its channels otherwise than its probe does. They were matched "
             "by position, and dead_channels counts as the probe does; check the probe's wiring."
         )
     return rows
+
+
+def _at_same_places(own_um: Floats, probe_um: Floats) -> Ints | None:
+    keys = [list(map(tuple, each.round(1).tolist())) for each in (own_um, probe_um)]
+    row_at = {place: row for row, place in enumerate(keys[1])}
+    if len(row_at) < len(probe_um) or len(set(keys[0]) & row_at.keys()) < len(own_um):
+        return None
+    return np.array([row_at[place] for place in keys[0]])
+
+
+def _at_shifted_places(own_um: Floats, probe_um: Floats) -> Ints | None:
+    """Allow for coordinates that start elsewhere, if just one shift makes them agree."""
+    shifts_um = probe_um - own_um[0]
+    is_inside = (own_um.min(axis=0) + shifts_um >= probe_um.min(axis=0) - SAME_SITE_UM) & (
+        own_um.max(axis=0) + shifts_um <= probe_um.max(axis=0) + SAME_SITE_UM
+    )
+    shifts_um = shifts_um[is_inside.all(axis=1)]
+    if len(shifts_um) > MAX_SHIFTS:
+        return None
+    tried = (_at_same_places(own_um + shift_um, probe_um) for shift_um in shifts_um)
+    fitting = [rows for rows in tried if rows is not None]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _by_rank(probe: Probe) -> Ints:
+    return np.argsort(probe.channels)[np.count_nonzero(probe.channels < 0) :]
 
 
 def _by_channel(own: Probe, probe: Probe) -> Ints:
