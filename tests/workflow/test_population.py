@@ -69,6 +69,18 @@ def test_every_analysis_runs_when_its_inputs_are_there(study):
     assert "2 place cells among 10 units" in findings[3]
 
 
+def test_a_duplicate_is_flagged_and_is_no_second_place_cell(study):
+    spikes = (study.path / "run.tsv").read_text()
+    copy = [f"10{line[1:]}\n" for line in spikes.splitlines() if line.startswith("1\t")][::2]
+    (study.path / "run.tsv").write_text(spikes + "".join(copy))
+    run = study.run(*(f"results/recordings/run/{n}.tsv" for n in ("place_cells", "assemblies")))
+    assert "Warning in find_duplicates run: Units of run share spikes: 1 and 10" in run.output
+    pairs = study.table("recordings/run/duplicates.tsv")
+    assert pairs.iloc[:, :4].to_numpy().tolist() == [["1", "10", len(copy), 1]]
+    assert study.table("recordings/run/place_cells.tsv").query("is_place_cell")["unit"].size == 2
+    assert "10" not in study.table("recordings/run/assemblies.tsv").query("member")["unit"].array
+
+
 def test_a_bad_table_stops_the_run_before_any_job(study):
     study.sheet("trials.tsv", [{"start_s": 5, "stop_s": 4}])
     assert "trials.tsv, line 2, column stop_s" in study.refusal("population")

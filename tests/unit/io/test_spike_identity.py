@@ -95,3 +95,10 @@ def test_two_spikes_share_a_unit_only_if_all_their_ids_agree(scratch, rows):
         trains_s = spike_table.read(Source(path)).trains_s
     expected = [[time for time, row in enumerate(rows) if row == key] for key in set(rows)]
     assert sorted(train.tolist() for train in trains_s.values()) == sorted(expected)
+
+
+def test_several_recordings_are_noticed_before_any_job(saved):
+    path = saved("unit,time_s,session\n1,1,1\n1,1,2\n")
+    assert spike_table.inspect(Source(path, segment=2)).has_spikes
+    with pytest.raises(InputError, match="several recordings"):
+        spike_table.inspect(Source(path))

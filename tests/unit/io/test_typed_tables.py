@@ -38,7 +38,10 @@ def test_excels_serial_dates(saved, moment, mark):
         ("5 1,800", "numbers", [5, 1800]),
         ("900 1,234", "numbers", [900, 1234]),
         ("900 1,234 0,5", "numbers", [900, 1.234, 0.5]),
-        ("900 1.800", "numbers", [900, 1.8]),
+        ("900 1.800", "numbers", None),
+        ("900 1.125", "numbers", [900, 1.125]),
+        ("1.033 1.067", "integers", None),
+        ("\uff11\uff12", "integers", [12]),
         ("1 1,125", "numbers", None),
         ("1,800", "numbers", None),
         ("1,033 0,5", "integers", None),
@@ -56,7 +59,8 @@ def test_whole_numbers_settle_a_grouping_mark(saved, cells, kind, values):
 
 
 @pytest.mark.parametrize(
-    ("units", "time_s"), [("s,cm,cm", 1500), ("(sec),[px],", 1500), ("ms,µm,µm", 1.5)]
+    ("units", "time_s"),
+    [("s,cm,cm", 1500), ("(sec),[px],", 1500), ("-,-,", 1500), ("ms,µm,µm", 1.5)],
 )
 def test_a_row_of_units_is_no_data_and_converts_times(saved, units, time_s):
     position = read_position(saved(f"time,x,y\n{units}\n1500,2,3\n"))
@@ -81,3 +85,19 @@ def test_a_row_of_units_names_a_bare_time_and_scales_a_probe(saved):
 def test_a_doubtful_row_of_units_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_position(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("Total,,3\n", "line 4, column index: Total looks like a summary"),
+        ("3,Mean,1.5\n4,SD,0.7\n5,Min,1\n6,Max,2\n", "line 4, column label: Mean looks like"),
+    ],
+)
+def test_a_summary_below_the_data_is_refused_even_in_an_unread_column(saved, rows, message):
+    with pytest.raises(InputError, match=message):
+        read_table(saved("index,Label,x\n1,a,1\n2,a,2\n" + rows), required=["x"], others=False)
+
+
+def test_a_code_fence_is_no_row(saved):
+    assert read_table(saved("```csv\nid,x\na,1\n```\n"), required=["id"]).ids("id") == ["a"]

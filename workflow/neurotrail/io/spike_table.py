@@ -10,18 +10,18 @@ from neurotrail.io import spike_identity as identity
 from neurotrail.io.arrays import rows_by_value
 from neurotrail.io.source import Glance, Source
 from neurotrail.io.tables import Table, read_chunks, read_columns
+from neurotrail.io.tabular.summaries import TOTALS
 from neurotrail.model import Floats, Ints, Recording, Unit
 from neurotrail.model.ids import natural_key
 
 COLUMNS = ("unit", "time_s")
+SMALL_BYTES = 2**20
 # Not a bare `time`, which may count samples or milliseconds.
 ALIASES = {
     "unit": ["unit_id", "cluster_id", "cluster"],
     "time_s": ["spike_time_s", "time_sec", "timestamp_s"],
     **identity.SPELLINGS,
 }
-
-TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
 def recognises(path: Path) -> bool:
@@ -38,8 +38,10 @@ def files(source: Source) -> list[Path]:
 
 
 def inspect(source: Source) -> Glance:
-    """Check the header. The table holds no date."""
-    read_columns(source.path, required=COLUMNS, aliases=ALIASES)
+    """Check the header, and that a small table is of one recording. It holds no date."""
+    columns = read_columns(source.path, required=COLUMNS, aliases=ALIASES)
+    if set(columns) & set(identity.SESSIONS) and source.path.stat().st_size < SMALL_BYTES:
+        identity.of_one_recording(*_read_keyed(source.path), source)
     return Glance()
 
 

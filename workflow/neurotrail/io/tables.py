@@ -14,12 +14,22 @@ from typing import Self
 import numpy as np
 
 from neurotrail.io.results import plain_text
-from neurotrail.io.tabular.cells import Block, CellError, Cells, Row, distinct, pack, shown
+from neurotrail.io.tabular.cells import (
+    MAX_PADDED_BYTES,
+    Block,
+    CellError,
+    Cells,
+    Row,
+    distinct,
+    pack,
+    shown,
+)
 from neurotrail.io.tabular.dates import parse_timestamps
 from neurotrail.io.tabular.delimited import DelimitedText
 from neurotrail.io.tabular.header import Header, Vocabulary, canonical, name_columns, plain_blanks
-from neurotrail.io.tabular.numbers import decimal_marks, parse_numbers
+from neurotrail.io.tabular.numbers import FULL_WIDTH, decimal_marks, parse_numbers
 from neurotrail.io.tabular.spot_xml import OPENINGS, SpotXml
+from neurotrail.io.tabular.summaries import summary_row
 from neurotrail.io.tabular.units import factor, find_units
 from neurotrail.io.tabular.workbook import Workbook
 from neurotrail.io.text import open_bytes, open_text
@@ -196,19 +206,20 @@ def read_chunks(
         units_line, units = _units_row(source, header, path)
         names = name_columns(header, vocabulary, path, units)
         _require(required, names, path)
-        places = [at for at, name in enumerate(names) if others or name in vocabulary.spellings]
+        kept = [at for at, name in enumerate(names) if others or name in vocabulary.spellings]
+        labels = _row_labels(source, names)
+        places = sorted({*kept, *labels})
         marks, unit_of = _decimal_marks(source, header), dict(zip(names, units, strict=False))
         blocks = source.blocks(header, places)
         first = next(blocks, Block(np.empty(0, np.uint32), [pack([])] * len(places)))
         for block in chain([first], blocks):
-            cells: dict[str, Cells] = {}
-            for at, column in zip(places, block.columns, strict=True):
-                if not _agree(cells.setdefault(names[at], column), column):
-                    raise InputError(
-                        f"{path}, line {header.line}: two columns are named "
-                        f"{shown(header.cells[at])}, and they differ. Remove or rename one."
-                    )
+            columns = dict(zip(places, block.columns, strict=True))
+            cells = _by_name({at: columns[at] for at in kept}, names, header, path)
             table = Table(path, block.lines, cells, marks, unit_of)
+            for at in labels:
+                if (row := summary_row(columns[at])) is not None:
+                    fault = f"{columns[at][row].decode()} looks like a summary."
+                    raise table.error(row, names[at], f"{fault} Remove such rows.")
             yield table.take(table.lines != units_line) if units else table
 
 
@@ -262,11 +273,28 @@ def _units_row(source: Rows, header: Header, path: Path) -> Row:
     return line, units
 
 
-def _agree(first: Cells, second: Cells) -> bool:
-    if first is second:
-        return True
-    pairs = set(zip(first.tolist(), second.tolist(), strict=True))
-    return all(_id(a.decode()) == _id(b.decode()) for a, b in pairs)
+def _row_labels(source: Rows, names: list[str]) -> list[int]:
+    """Return the columns in which a summary would be named, unless long cells make them slow."""
+    places = [at for at, name in enumerate(names[:2]) if at == 0 or name == "label"]
+    last = source.sample[-1][1] if source.sample else []
+    return [at for at in places if len("".join(last[at : at + 1])) < MAX_PADDED_BYTES]
+
+
+def _by_name(
+    columns: dict[int, Cells], names: list[str], header: Header, path: Path
+) -> dict[str, Cells]:
+    """Name columns. Two of one name are one if they agree."""
+    cells: dict[str, Cells] = {}
+    for at, column in columns.items():
+        if (first := cells.setdefault(names[at], column)) is column:
+            continue
+        pairs = set(zip(first.tolist(), column.tolist(), strict=True))
+        if any(_id(a.decode()) != _id(b.decode()) for a, b in pairs):
+            raise InputError(
+                f"{path}, line {header.line}: two columns are named {shown(header.cells[at])}, "
+                "and they differ. Remove or rename one."
+            )
+    return cells
 
 
 def _decimal_marks(source: Rows, header: Header) -> set[str]:
@@ -287,6 +315,6 @@ def _require(required: Sequence[str], names: list[str], path: Path) -> None:
 
 
 def _id(text: str) -> str:
-    text = plain_blanks(text)
+    text = plain_blanks(text).translate(FULL_WIDTH)
     whole = WHOLE_FLOAT.fullmatch(text)
     return whole[1] if whole else unicodedata.normalize("NFC", plain_text(text))

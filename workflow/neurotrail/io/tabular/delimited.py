@@ -114,8 +114,8 @@ class DelimitedText:
     def _body(self, rows: Iterator[Row], header: Header) -> Iterator[Row]:
         width = len(header.cells)
         for line, cells in rows:
-            if cells == header.cells or (cells[0].startswith("#") and len(cells) < width):
-                continue  # the header again, where files were joined, or a comment
+            if cells == header.cells or (cells[0].startswith(("#", "```")) and len(cells) < width):
+                continue  # the header again, where files were joined, a comment or a code fence
             if any(cells[width:]):
                 raise InputError(
                     f"{self._path}, line {line}: {len(cells)} cells stand under a header of "

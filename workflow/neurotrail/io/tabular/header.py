@@ -13,7 +13,7 @@ MAX_TITLE_ROWS = 100
 MAX_COLUMNS = 16_384
 DIGITS = frozenset("0123456789")
 BLANKS = " \t\n\r\f\v\x1a\xa0\u2009\u202f\u3000\u200b\ufeff"
-INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def canonical(name: str) -> str:

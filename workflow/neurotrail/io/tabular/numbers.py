@@ -10,8 +10,10 @@ from neurotrail.io.tabular.cells import CellError, Cells, distinct, shown
 from neurotrail.model import Floats
 
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "-", "\u2013", "\u2014"}
+# Digits and signs as East Asian keyboards type them.
+FULL_WIDTH = {ord(letter) + 0xFEE0: letter for letter in "0123456789+-."}
 # Dashes for the minus sign; blanks and apostrophes between thousands.
-SIGNS = str.maketrans("\u2212\u2013\xa0\u2009\u202f\u2019", "--   '")
+SIGNS = str.maketrans("\u2212\u2013\xa0\u2009\u202f\u2019", "--   '") | FULL_WIDTH
 NUMBER = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{mark}]\d*)?"
@@ -60,20 +62,22 @@ def parse_numbers(cells: Cells, table_marks: set[str], *, whole: bool = False) -
 
 
 def _implied_by_whole_numbers(cells: Cells, *, whole: bool) -> set[str]:
-    """Return the decimal mark of a column in which the other mark can only group thousands."""
+    """Return the decimal marks that remain if a column's only mark seems to group thousands."""
     letters = cells.tobytes() if cells.dtype.kind == "S" else b"".join(cells.tolist())
     group = "," if b"," in letters else "."
-    if group.encode() not in letters or (group == "." and not whole):
+    if group.encode() not in letters or decimal_marks(texts := distinct(cells)[0]):
         return set()
-    texts = distinct(cells)[0]
-    bare = [text for text in texts if text.lstrip("-").isdecimal()]
+    bare = [text.lstrip("-") for text in texts if text.lstrip("-").isdecimal()]
+    marked = [text for text in texts if group in text]
     # A format that writes 5 without decimals would write 1.8, not 1.800. And next to 900, 1,234
     # is hardly meant to be near 1.
-    is_padded = any(group in text and text.endswith("0") for text in texts)
-    is_grouped = (bare and is_padded) or any(len(text.lstrip("-")) > 2 for text in bare)
-    if decimal_marks(texts) or not (is_grouped or (whole and group == ",")):
-        return set()
-    return set(NUMBER) - {group}
+    is_padded = bool(bare) and any(text.endswith("0") for text in marked)
+    is_large = any(len(text) > 2 for text in bare)
+    if group == ",":
+        return {"."} if whole or is_padded or is_large else set()
+    if whole:
+        return {","} if is_padded or is_large else set()
+    return {".", ","} if is_padded and is_large else set()  # which is refused as ambiguous
 
 
 def _parse_plain(cells: Cells, proven: set[str]) -> Floats | None:

@@ -40,6 +40,8 @@ def find_units(rows: Sequence[Row]) -> Row | None:
     numeric = {at for _, row in rows[1:2] for at, cell in enumerate(row) if NUMBER.match(cell)}
     above = (cell for at, cell in enumerate(cells) if at in numeric)
     is_units = any(canonical(cell) in KNOWN or MARKED.fullmatch(cell) for cell in above)
+    # A dash is also a missing value, so dashes count only if the row holds nothing else.
+    is_units |= bool(numeric) and not "".join(cells).strip("-")
     return (line, [canonical(cell) for cell in cells]) if is_units else None
 
 
