@@ -128,7 +128,7 @@ def _row(
 def _message(name: str, rows: list[dict[str, Any]], duplicates: Duplicates) -> str:
     worst = sorted(rows, key=lambda row: -row["share"])[:5]
     pairs = ", ".join(f"{row['unit_a']} and {row['unit_b']} ({row['share']:.1%})" for row in worst)
-    more = f", and {len(rows) - len(worst):,} more pairs" if len(rows) > len(worst) else ""
+    more = f", and {len(rows) - len(worst):,} more" if len(rows) > len(worst) else ""
     copies = ""
     if duplicates.copies:
         copies = f" Left out of these as duplicates: unit {listed(duplicates.copies)}."
