@@ -8,6 +8,7 @@ events that never happened, so that every response is false.
 
 import os
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,8 +16,9 @@ import numpy as np
 
 from neurotrail.io import spike_table
 from neurotrail.io.source import Source
+from neurotrail.model import Recording, Unit
 from neurotrail.pipeline.responses import measure_responses
-from tests.tuned_units import EXPERIMENTS, scores
+from tests.tuned_units import EXPERIMENTS, PLAIN, scores
 
 DESIGNS = ("steady", "blocks, drift", "cyclic order, drift", "no pauses, drift", "ten flashes")
 DRAWS = 20
@@ -36,6 +38,15 @@ def false_share(recording, experiment, rng):
     return np.mean(verdicts)
 
 
+def cost_s(rng):
+    """Return the CPU time for 600 units of 5 Hz, and 6,000 trials in 50 minutes."""
+    events = replace(PLAIN, conditions=120, repeats=50, duration_s=0.25, pause_s=0.25).events(rng)
+    units = [Unit(str(n), np.sort(rng.uniform(0, 3010, 15_000))) for n in range(600)]
+    started_s = time.process_time()
+    measure_responses(Recording("r", units), {"s": events}).tables()
+    return time.process_time() - started_s
+
+
 def main(seed):
     for name, experiment in EXPERIMENTS.items():
         shares = scores(experiment, seed, sessions=5, units=100)
@@ -45,6 +56,7 @@ def main(seed):
         recording = spike_table.read(Source(Path(data, folder, "spikes.csv")))
         for name in DESIGNS:
             print(f"{folder}, {name}: false {false_share(recording, EXPERIMENTS[name], rng):.1%}")
+    print(f"600 units, 6,000 trials: {cost_s(rng):.0f} CPU s")
 
 
 if __name__ == "__main__":

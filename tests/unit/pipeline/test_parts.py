@@ -1,5 +1,6 @@
 """Recordings that are cut out of one sort, and the clock of their tables."""
 
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from neurotrail.model.stimulus import Frames, Stimulation
 from neurotrail.pipeline.cutting import cut, find_part
 from neurotrail.pipeline.ingest import load
 from neurotrail.pipeline.study import Study
+from tests.unit.io import lab
 from tests.unit.io import sorted_files as made
+from tests.unit.tracking.series import Tracked
 from tests.workflow.harness import Folder
 
 pytestmark = pytest.mark.filterwarnings("error::neurotrail.model.DataWarning")
@@ -131,7 +134,6 @@ def test_an_older_sheet_may_keep_a_column_that_resembles_a_new_one():
         ((105, 1180), (110, 1170), 105),  # the part's own table, on the sort's clock
         ((105, 1180), (0, 1075), 0),
         ((2225, 3410), (20, 900), 0),
-        ((3600, 7200), (0, 3700), 0),  # a camera that ran on
     ],
 )
 def test_a_table_s_clock_is_taken_from_its_times(span_s, table_s, origin_s):
@@ -152,6 +154,17 @@ def test_a_table_that_fits_both_clocks_is_never_placed_in_silence():
         Part("s", 0, 1500, segment=1).origin_s(early, "t")
 
 
+def test_a_table_of_the_sort_is_not_taken_for_a_part_s_own_where_that_has_few_rows_or_none():
+    lopsided = np.append(np.linspace(0, 3500, 999), [4000, 7000])
+    assert Part("s", 3600, 7200).origin_s(lopsided, "t") == 3600
+    with pytest.raises(InputError, match="either clock"):
+        Part("s", 3600, 7200).origin_s(np.linspace(0, 3700, 99), "t")
+    Path("events.csv").touch()
+    _, second = ingest(*({"events": "events.csv", end: 30} for end in ("stop_s", "start_s")))
+    with pytest.raises(InputError, match="none of it lies within"):
+        Part.of(second).origin_s(np.arange(1.0, 25), "events.csv")
+
+
 def test_position_and_trials_are_cut_and_moved_like_the_spikes():
     (part,) = ingest({"start_s": 30, "stop_s": 40})
     position = own_position(Position(np.arange(60.0), np.arange(60.0)[:, None]), part)
@@ -161,3 +174,14 @@ def test_position_and_trials_are_cut_and_moved_like_the_spikes():
     own = own_trials(trials, part)
     assert (own.starts_s.tolist(), own.stops_s.tolist()) == ([0, 5], [2, 8])
     assert own.directions.tolist() == ["b", "c"]
+
+
+@pytest.mark.parametrize("exchange", [False, True])
+def test_raw_waveforms_of_each_part_show_the_units_that_change_cell(exchange):
+    late = exchange & (lab.SAMPLES > 24_150) & (lab.OWNERS < 2)
+    lab.traces(np.where(late, 1 - lab.OWNERS, lab.OWNERS)).astype("i2").tofile("raw.bin")
+    row = {"path": lab.write_kilosort(Path("both")), "raw": "raw.bin"}
+    parts = ingest(row | {"stop_s": 0.805}, row | {"start_s": 0.805})
+    with pytest.warns(DataWarning, match="0 in r1, 1 in r1") if exchange else nullcontext():
+        units = Tracked(parts, method="same_ids").units
+    assert units["changed_cell"].tolist() == [None] * 4 + [exchange] * 2 + [False] * 2

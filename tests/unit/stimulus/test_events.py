@@ -47,6 +47,7 @@ def test_conditions_are_in_order_of_size_and_blank_trials_have_none(tmp_path):
     assert np.isnan(found["flash"].stops_s).all()
     commas = read(tmp_path, "Stimulus;Start (s);Condition\ng;1,5;22,5\ng;2,5;0")["g"]
     assert (commas.starts_s.tolist(), commas.labels.tolist()) == ([1.5, 2.5], ["22.5", "0"])
+    assert read(tmp_path, "stimulus,onset,duration\ng,1,2")["g"].stops_s.tolist() == [3]
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ LEAST_USUAL = np.array([0.06, 0.08, 4.0, 0.12])
 MOST_USUAL = 4
 # A unit has changed cell beyond this, or beyond half of it if a neighbour fits twice as well.
 CHANGED = 6.0
-LEAST_SPIKES = 30
+LEAST_SPIKES = 10
 ELECTRODES = 8
 DRIFT_UNITS = (5, 15)  # the fewest that show drift, and the nearest that are used
 LAGS = np.arange(-2, 2.1, 0.25)

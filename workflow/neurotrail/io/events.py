@@ -12,6 +12,7 @@ ALIASES = {
     "stimulus": ["stimulus_name", "stim"],
     "start_s": ["onset_s", "time_s", "start_time", "start", "onset"],
     "stop_s": ["end_s", "offset_s", "stop_time", "end_time", "stop", "end"],
+    "duration_s": ["duration"],
     "condition": ["conditions"],
 }
 # In the result tables these hold names, which may look like numbers.
@@ -24,9 +25,7 @@ NO_CONDITION = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A")
 
 def read_events(path: str | Path) -> dict[str, Events]:
     """Read the events of each stimulus, in order of first showing. Rows may be in any order."""
-    table = read_table(
-        path, required=["stimulus", "start_s"], optional=["stop_s", "condition"], aliases=ALIASES
-    )
+    table = read_table(path, required=["stimulus", "start_s"], aliases=ALIASES)
     if not 0 < len(table) <= MOST_EVENTS:
         raise InputError(
             f"{path} has {len(table):,} events. Give from 1 to {MOST_EVENTS:,}, or take the file "
@@ -61,7 +60,8 @@ def _events(table: Table, name: str) -> Events:
 
 def _stops_s(table: Table, starts_s: Floats) -> Floats:
     if "stop_s" not in table:
-        return np.full(len(table), np.nan)
+        is_timed = "duration_s" in table
+        return starts_s + (table.numbers("duration_s", allow_missing=True) if is_timed else np.nan)
     stops_s = table.numbers("stop_s", allow_missing=True)
     if (early := stops_s < starts_s).any():
         message = "is before start_s. Give the time of the end, not a duration."

@@ -15,10 +15,10 @@ from neurotrail.model.errors import InputError, warn
 from neurotrail.model.recording import Recording
 
 SLACK_S = 1.0
-# A table that counts from the recording's start has at least this share of its times inside it.
+# A table that counts from the recording's start has at least this share of its span inside it.
 MOST = 0.8
-# One that counts from the sort's start has more than this share.
-FEW = 0.1
+# A clock fits clearly better if it has this much more of the span inside.
+CLEARLY = 0.1
 REMEDY = (
     "Fill in the sheet's table_clock column: sort if the table counts time as start_s does, or "
     "recording if it counts from the recording's own start."
@@ -35,6 +35,7 @@ class Part:
         stop_s: Its end, likewise.
         segment: From 0, if the sort has several.
         table_clock: ``sort`` or ``recording``, if the user said what the tables count from.
+        shared_tables: The paths, one a line, of the tables that other parts of the sort name too.
     """
 
     sort: str
@@ -42,6 +43,7 @@ class Part:
     stop_s: float
     segment: int | None = None
     table_clock: str = ""
+    shared_tables: str = ""
 
     @classmethod
     def of(cls, recording: Recording) -> Self | None:
@@ -58,16 +60,22 @@ class Part:
             f"{self.start_s:g} to {self.stop_s:g} s of its "
             f"{'sort' if self.segment is None else 'segment'}."
         )
-        clock = self.table_clock or self._clock_of(times_s, spans)
+        is_shared = source in self.shared_tables.split("\n")
+        clock = self.table_clock or ("sort" if is_shared else self._clock_of(times_s, spans))
         origin_s = self.start_s if clock == "sort" else 0.0
         if not self._share(times_s - origin_s):
-            remedy = "Check table_clock, and that" if self.table_clock else "Check that"
-            raise InputError(f"{spans} {remedy} the table is this recording's and in seconds.")
+            raise InputError(
+                f"{spans} On the {clock}'s clock none of it lies within the recording. Leave the "
+                f"cell empty if it is not this recording's, and check that it is in seconds. "
+                f"{REMEDY}"
+            )
         return origin_s
 
     def _clock_of(self, times_s: Floats, spans: str) -> str:
         """Take the sort's clock, unless the times show the other; speak up if both would do."""
-        as_own, as_sort = self._share(times_s), self._share(times_s - self.start_s)
+        # Evenly, because a table may have nearly all its rows in one part.
+        evenly_s = np.linspace(times_s.min(), times_s.max(), 10_001)
+        as_own, as_sort = self._share(evenly_s), self._share(evenly_s - self.start_s)
         if self.segment is not None and self.start_s == 0 < as_own < MOST:
             raise InputError(
                 f"{spans} Give each segment a table of its own, which counts from the segment's "
@@ -75,11 +83,10 @@ class Part:
             )
         if self.start_s == 0 or as_own < MOST or as_sort == 1 > as_own:
             return "sort"
-        ends_s = np.array([times_s.min(), times_s.max() - self.stop_s + self.start_s])
-        fills_own = np.abs(ends_s).max() <= SLACK_S < self.start_s / 2
-        if as_sort <= FEW or fills_own:
+        misses_s = np.abs(evenly_s[[0, -1]] - [0, self.stop_s - self.start_s])
+        if max(misses_s) <= SLACK_S < self.start_s / 2 or evenly_s[-1] <= self.start_s:
             return "recording"
-        if as_own == 1 > as_sort:
+        if as_own == 1 > as_sort or as_own > as_sort + CLEARLY:
             raise InputError(f"{spans} It could be on either clock. {REMEDY}")
         warn(f"{spans} It could be on either clock, and was taken to be on the sort's. {REMEDY}")
         return "sort"

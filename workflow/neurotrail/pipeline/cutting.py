@@ -39,7 +39,8 @@ def find_part(whole: Recording, row: Mapping[str, Any]) -> Part | None:
         if is_late := stop_s > end_s + slack_s:
             warn(f"{spans} It is taken to end there. {remedy}")
         stop_s = min(stop_s, end_s) if is_late or whole.duration_s else stop_s
-    return Part(row["sort"], start_s, stop_s, row.get("segment"), row.get("table_clock", ""))
+    told = {name: row[name] for name in ("segment", "table_clock", "shared_tables") if name in row}
+    return Part(row["sort"], start_s, stop_s, **told)
 
 
 def cut(whole: Recording, part: Part | None) -> Recording:

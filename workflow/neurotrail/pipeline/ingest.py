@@ -85,7 +85,10 @@ def _keep_labelled(recording: Recording, labels: list[str] | None) -> Recording:
         return recording
     units = [unit for unit in recording.units if (unit.label or UNLABELLED) in wanted]
     if not units:
-        cause = f"its labels are {', '.join(sorted(found))}" if found else "the file holds none"
+        empty = (
+            "none fires in its part of the sort" if Part.of(recording) else "the file holds none"
+        )
+        cause = f"its labels are {', '.join(sorted(found))}" if found else empty
         warn(f"Recording {recording.id} is left with no units: {cause}.")
     metadata = recording.metadata | {"units_dropped_by_label": len(recording.units) - len(units)}
     return replace(recording, units=units, metadata=metadata)

@@ -1,11 +1,12 @@
 """Rows of the sheet that share a path: the parts of a joint sort, or a slip."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from datetime import timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from neurotrail.model import warn
 
@@ -48,7 +49,19 @@ def with_staggered_starts(entries: "list[Entry]") -> "list[Entry]":
     return [moved.get(entry.id, entry) for entry in entries]
 
 
-def _grouped(entries: "list[Entry]", key: Any) -> "list[list[Entry]]":
+def with_shared_tables(entries: "list[Entry]") -> "list[Entry]":
+    """Note the tables that several parts of a sort name: those count time as the sort does."""
+    noted = {}
+    for group in _grouped(entries, lambda e: (e.source.path, e.source.segment)):
+        tables = {e.id: {e.position, e.trials, e.events, e.frames} - {None} for e in group}
+        uses = Counter(chain(*tables.values()))
+        for entry in filter(_start_s, group):
+            shared = sorted(str(path) for path in tables[entry.id] if uses[path] > 1)
+            noted[entry.id] = replace(entry, shared_tables="\n".join(shared) or None)
+    return [noted.get(entry.id, entry) for entry in entries]
+
+
+def _grouped(entries: "list[Entry]", key: "Callable[[Entry], Hashable]") -> "list[list[Entry]]":
     groups = defaultdict(list)
     for entry in entries:
         groups[key(entry)].append(entry)

@@ -18,7 +18,11 @@ from neurotrail.model.digest import digest
 from neurotrail.model.ids import natural_key
 from neurotrail.model.messages import about
 from neurotrail.pipeline.cache import cached
-from neurotrail.pipeline.joint_sorts import warn_of_shared_spikes, with_staggered_starts
+from neurotrail.pipeline.joint_sorts import (
+    warn_of_shared_spikes,
+    with_shared_tables,
+    with_staggered_starts,
+)
 from neurotrail.pipeline.sheets import Locator, check_distinct, check_id, read_sheet
 
 UNDATED = "undated"
@@ -42,6 +46,7 @@ class Entry:
         has_spikes: Whether it has spike times.
         row: The `recording` cell of its row, which all recordings of a unit table share.
         where: The sheet and line, for messages.
+        shared_tables: For a part of a sort, as in `model.part.Part`.
     """
 
     id: str
@@ -66,6 +71,7 @@ class Entry:
     events: Path | None = None
     frames: Path | None = None
     table_clock: str | None = None
+    shared_tables: str | None = None
 
     @property
     def is_part(self) -> bool:
@@ -77,6 +83,7 @@ class Entry:
         optional = {name: getattr(self.source, name) for name in PART_COLUMNS} | {
             "sort": digest(str(self.source.path)) if self.is_part else None,
             "table_clock": self.table_clock if self.is_part else None,
+            "shared_tables": self.shared_tables,
             "frames": self.frames and str(self.frames),
         }
         return {
@@ -116,7 +123,7 @@ def read_recordings(
     check_distinct([e.subject for e in entries], lambda index: entries[index].where, repeats=True)
     warn_of_shared_spikes(entries)
     subjects = defaultdict(list)
-    for entry in with_staggered_starts(entries):
+    for entry in with_shared_tables(with_staggered_starts(entries)):
         subjects[entry.subject].append(entry)
     return [e for name in sorted(subjects, key=natural_key) for e in _in_order(subjects[name])]
 

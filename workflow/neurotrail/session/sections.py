@@ -29,6 +29,7 @@ def add_section_time(
     pad_frames: int = Margins.pad_frames,
     pre_margin_frames: int = Margins.pre_margin_frames,
     post_margin_frames: int = Margins.post_margin_frames,
+    extra_frames: int = Margins.extra_frames,
     repair_pulses: bool = False,
     force: bool = False,
     session: PipelineSession | None = None,
@@ -44,12 +45,13 @@ def add_section_time(
         pad_frames: What the player shows before and after each movie.
         pre_margin_frames: How much of the padding before a movie belongs to its section.
         post_margin_frames: How much of that after it.
+        extra_frames: What the player shows after each movie, beyond the padding.
         repair_pulses: Fill in missed sync pulses, and drop doubled ones.
         force: Replace a playlist's sections; analog ones stay.
         session: Work in memory instead, and return this session.
     """
     movies = Playlists(Path(playlist_csv), Path(movie_length_csv)).movies(playlist_name)
-    margins = vars(Margins(pad_frames, pre_margin_frames, post_margin_frames))
+    margins = vars(Margins(pad_frames, pre_margin_frames, post_margin_frames, extra_frames))
     with running("add_section_time", hdf5_path, session) as working:
         sections = stimulation_of(working.recording).sections
         existing = [movie for movie, s in sections.items() if s.first_frames is not None]
