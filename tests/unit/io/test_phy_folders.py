@@ -170,7 +170,9 @@ def test_alf_has_the_clusters_that_phylib_wrote(converted):
     assert {u: len(t) for u, t in recording.trains_s.items()} == {"2": 40, "3": 40, "4": 80}
     assert recording.spike_samples(recording.units[0]).tolist() == lab.SAMPLES[OWNERS == 2].tolist()
     assert lab.peaks_um(recording)[:2] == PEAKS_UM[2:]
-    assert lab.sizes(recording) == pytest.approx(np.load(converted / "clusters.amps.probe00.npy")[2:])
+    assert lab.sizes(recording) == pytest.approx(
+        np.load(converted / "clusters.amps.probe00.npy")[2:]
+    )
     assert lab.labels(recording) == ["good", "mua", ""]
 
 

@@ -10,6 +10,7 @@ import pytest
 import spikeinterface.core as si
 import zarr
 from spikeinterface.exporters import export_to_phy
+from spikeinterface.postprocessing import template_similarity
 
 from neurotrail.io.formats import reader
 from neurotrail.io.sorters.channel_names import numbered_by_name
@@ -60,7 +61,10 @@ def written(tmp_path_factory):
     folder, analyzer = tmp_path_factory.mktemp("spikeinterface"), analyze()
     analyzer.save_as("binary_folder", folder / "analyzer")
     analyzer.save_as("zarr", folder / "analyzer.zarr")
-    export_to_phy(analyzer, folder / "phy", False, False, copy_binary=False, verbose=False)
+    with pytest.MonkeyPatch.context() as patch:  # compiling the other one takes a quarter minute
+        plain = template_similarity._compute_similarity_matrix_numpy
+        patch.setattr(template_similarity, "_compute_similarity_matrix", plain)
+        export_to_phy(analyzer, folder / "phy", False, False, copy_binary=False, verbose=False)
     return folder
 
 
