@@ -33,12 +33,12 @@ def write(folder, columns=PLACED, groups=("probe",) * 16, under=(), ragged=None,
     for row, group in enumerate(groups if columns is not None else []):
         cells = {name: values[row] for name, values in columns.items()}
         file.add_electrode(group=made[group], location="CA1", **cells)
-    units = ({} if ragged else {"waveform_mean": MEANS}) | units
+    units = ({} if ragged or "waveforms" in units else {"waveform_mean": MEANS}) | units
     if "electrode_group" in units:
         units["electrode_group"] = [made[name] for name in units["electrode_group"]]
     for name in under or ["units"]:
         table = Units(name=name, electrode_table=file.electrodes, waveform_rate=30000.0)
-        for column in units.keys() - {"id", "electrodes", "electrode_group", "waveform_mean"}:
+        for column in units.keys() - {"id", *(column["name"] for column in Units.__columns__)}:
             table.add_column(column, column)
         for row in range(4):
             cells = {column: values[row] for column, values in units.items()}
@@ -115,6 +115,15 @@ def test_tetrode_units_need_only_their_group(tmp_path, lacking):
     description = describe(recording)
     assert description.shanks.tolist() == ON_TETRODES["electrode_group"]
     assert description.channels[:, 0].tolist() == ([0, 1, 2, 3] if lacking == "wires" else PEAKS)
+
+
+def test_single_spikes_are_averaged_where_there_is_no_mean(tmp_path):
+    scales = np.linspace(0.5, 1.5, 40)[:, None, None]
+    spikes = [scales * mean.T for mean in ON_TETRODES["waveform_mean"]]
+    groups = ON_TETRODES["electrode_group"]
+    recording = read(write(tmp_path, PLACED, TETRODES, electrode_group=groups, waveforms=spikes))
+    assert lab.peaks_um(recording) == PEAKS_UM
+    assert lab.sizes(recording) == pytest.approx(lab.SIZES)
 
 
 def test_a_padded_unit_keeps_its_own_wires(tmp_path):

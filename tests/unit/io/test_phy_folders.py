@@ -11,6 +11,7 @@ from phylib.io.alf import EphysAlfCreator
 from phylib.io.model import load_model
 
 from neurotrail.io import phy
+from neurotrail.io.archive import write_archive
 from neurotrail.io.sorters.params import Params
 from neurotrail.io.source import Source
 from neurotrail.model import DataWarning, InputError
@@ -123,6 +124,9 @@ def test_ranks_are_not_taken_for_channels(tmp_path):
     write_kilosort(tmp_path, "2.5", WITHOUT_5)
     with pytest.warns(DataWarning, match="only the ranks.*dead_channels is not applied"):
         assert lab.dead_um(read(tmp_path, dead=[8])) == []
+    write_archive(read(tmp_path), tmp_path / "a.h5")
+    with pytest.warns(DataWarning, match="only the ranks"):
+        assert lab.dead_um(read(tmp_path / "a.h5", dead=[8])) == []
     shifted = replace(lab.PROBE, positions_um=POSITIONS_UM + 11)
     assert lab.dead_um(read(tmp_path, shifted, [8])) == [[0, 80]]
     with pytest.warns(DataWarning, match="The probe and its dead channels are not applied"):
@@ -132,6 +136,11 @@ def test_ranks_are_not_taken_for_channels(tmp_path):
 def test_the_ranks_of_a_whole_probe_are_used_with_a_warning(tmp_path):
     with pytest.warns(DataWarning, match="None seems to be left out"):
         assert lab.dead_um(read(write_kilosort(tmp_path, "2.5"), dead=[8])) == [[0, 80]]
+
+
+def test_an_export_that_counts_from_1_is_fitted_to_a_probe_that_counts_from_0(tmp_path):
+    write_kilosort(tmp_path, channel_map_si=np.arange(1, 17).astype(str))
+    assert lab.dead_um(read(tmp_path, lab.PROBE, [8])) == [[0, 80]]
 
 
 def test_merged_probes_are_shanks_of_their_own(tmp_path):

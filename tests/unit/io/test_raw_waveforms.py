@@ -75,6 +75,11 @@ def test_each_part_of_a_joint_sort_has_waveforms_of_its_own(tmp_path):
     assert lab.has_the_spikes(late)
 
 
+def test_a_part_may_name_the_file_of_its_own_session(tmp_path):
+    path = write_binary(tmp_path / "second.bin", lab.traces()[36000:])
+    assert_true_waveforms(read(write_kilosort(tmp_path), raw=path, start_s=1.2))
+
+
 def test_files_that_follow_each_other_with_a_header_and_another_type(tmp_path):
     stated = {"dat_path": ["a.dat", "b.dat"], "dtype": "float32", "offset": 12}
     write_kilosort(tmp_path, params=stated)

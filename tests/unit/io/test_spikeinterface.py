@@ -93,6 +93,7 @@ def test_raw_may_name_the_file_from_before_channels_were_removed(written, tmp_pa
         (["imec1.ap#AP1", "imec1.ap#AP4"], [1, 4]),
         (["A-001", "A-004"], [1, 4]),
         (["CH0", "CH4"], [0, 4]),
+        (["CH1", "CH2"], [0, 1]),
         (["CH1", "CH4"], None),
         (["A-001", "B-004"], None),
         (["a", "b"], None),

@@ -172,3 +172,12 @@ def test_raw_data_that_is_never_read_needs_no_memory(tmp_path, name, mem_mb):
     estimate = by_format(lambda _: name, scaled(500, per_input_mb=4), raw=scaled(3000))
     assert estimate(None, ["file.npy"], 1) == mem_mb
     assert estimate(None, ["file.npy", "raw.bin"], 1) == 3000
+
+
+def test_the_label_column_reaches_the_reader_and_is_checked_before_any_job(tmp_path):
+    tables = {"cluster_bc_unitType.tsv": "cluster_id\tbc_unitType\n0\tGOOD\n1\tNOISE\n2\tMUA\n"}
+    entries(made.write_phy(tmp_path / "a", tables))
+    study = Study({"recordings": "sheet.tsv", "ingest": {"label_column": "bc_unitType"}})
+    assert [unit.id for unit in load(study.recordings["r"].for_ingest()).units] == ["0", "2"]
+    with pytest.raises(InputError, match=r"line 2: .* has no column decoder_label"):
+        Study({"recordings": "sheet.tsv", "ingest": {"label_column": "decoder_label"}})

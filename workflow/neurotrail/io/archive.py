@@ -189,6 +189,8 @@ def _write_metadata(group: h5py.Group, recording: Recording) -> None:
 def _write_probe(group: h5py.Group, probe: Probe) -> None:
     group.update(channels=probe.channels, positions_um=probe.positions_um, dead=probe.dead)
     group.create_dataset("shanks", data=probe.shanks.tolist(), dtype=h5py.string_dtype())
+    if probe.is_ranked:
+        group.attrs["is_ranked"] = True
     if probe.edges is not None:
         store(group, "edges", probe.edges)
     if probe.sites is not None:
@@ -203,6 +205,7 @@ def _read_probe(group: h5py.Group) -> Probe:
         dead=group["dead"][()],
         edges=group["edges"][()] if "edges" in group else None,
         sites=group["sites"].asstr()[()].astype(str) if "sites" in group else None,
+        is_ranked=bool(group.attrs.get("is_ranked", False)),
     )
 
 

@@ -115,9 +115,10 @@ def _start(file: h5py.File) -> datetime | None:
 
 def _rate_hz(source: Source, units: h5py.Group) -> float | None:
     """Find the rate, which a file need not have, since its times are in seconds."""
+    shapes = "waveform_mean" if "waveform_mean" in units else "waveforms"
     rate_hz, resolution_s = (
         float(np.ravel(units[column].attrs.get(name, np.nan))[0]) if column in units else np.nan
-        for column, name in (("waveform_mean", "sampling_rate"), ("spike_times", "resolution"))
+        for column, name in ((shapes, "sampling_rate"), ("spike_times", "resolution"))
     )
     # The resolution is often a rounded figure or a placeholder, so the sheet may overrule it.
     if not rate_hz > 0 and source.sample_rate_hz is None and 1e-6 < resolution_s <= 1e-3:

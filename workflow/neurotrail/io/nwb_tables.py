@@ -24,8 +24,8 @@ class Columns:
     def __contains__(self, name: str) -> bool:
         return name in self.group
 
-    def whole(self, name: str) -> np.ndarray:
-        """Return a column's dataset as it is stored."""
+    def whole(self, name: str, rows: slice | tuple[()] = ()) -> np.ndarray:
+        """Return a column's dataset as it is stored, or some of its rows."""
         dataset = self.group[name]
         if dataset.external or dataset.is_virtual or dataset.file != self.group.file:
             raise InputError(f"{self.path} keeps {name} in another file. Export it as one file.")
@@ -34,7 +34,7 @@ class Columns:
                 f"{self.path}: {name} unpacks to {dataset.nbytes / 2**20:,.0f} MB, and the limit "
                 f"for a file of this size is {limit / 2**20:,.0f} MB. Check the file."
             )
-        return np.asarray(dataset[()])
+        return np.asarray(dataset[rows])
 
     def ragged(self, name: str) -> list[np.ndarray]:
         """Return each row's values; a column without an index has one value in each."""

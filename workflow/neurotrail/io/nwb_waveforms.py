@@ -9,6 +9,7 @@ import numpy as np
 
 from neurotrail.io.footprints import footprint_fields, place_fields
 from neurotrail.io.nwb_tables import Columns, text_of
+from neurotrail.io.sorters.binary import MAX_SPIKES
 from neurotrail.io.sorters.nwb_electrodes import Electrodes, Place, unit_places
 from neurotrail.model import Floats, Ints, Probe, warn
 from neurotrail.model.ids import natural_key
@@ -38,10 +39,11 @@ class Waveforms:
         table = table or None  # it may have no rows
         self._electrodes = Electrodes.read(table)
         self._places = unit_places(units, table, self._electrodes)
-        means = _means(units)
-        gain = _gain(units, means)
+        column = "waveform_mean" if "waveform_mean" in units else "waveforms"
+        means = _means(units) if column == "waveform_mean" else _means_of_spikes(units)
+        gain = _gain(units, column, means)
         self.amplitude_unit, self._gain = ("a.u.", 1.0) if gain is None else ("uV", gain)
-        is_ragged = "waveform_mean_index" in units
+        is_ragged = f"{column}_index" in units
         self._located = [
             _located(mean, place, self._electrodes, is_ragged=is_ragged)
             for mean, place in zip(means, self._places, strict=False)
@@ -81,7 +83,7 @@ class Waveforms:
         own = self._electrodes.probe
         if (probe := fit(own)).is_placed:
             return probe
-        is_lost = np.isnan(own.positions_um).any(axis=1)
+        is_lost = np.isnan(own.positions_um.sum(axis=1))
         if is_lost.all() and self._electrodes.in_brain_um is not None:
             warn(
                 f"{units.path} has no rel_x and rel_y, so x, y and z are taken for the electrodes' "
@@ -128,15 +130,27 @@ class Waveforms:
 
 
 def _means(units: Columns) -> list[Floats]:
-    """Return each unit's mean spike in two dimensions, as it is stored; or an empty list."""
-    if "waveform_mean" not in units:
-        return []
+    """Return each unit's mean spike in two dimensions, as it is stored."""
     means = []
     for stored in units.ragged("waveform_mean"):
         mean = stored if "waveform_mean_index" in units else stored[0]
         if mean.ndim not in (1, 2):
             raise ValueError("waveform_mean is not of the shape (unit, sample, electrode)")
         means.append(np.nan_to_num(mean.astype(float)))
+    return means
+
+
+def _means_of_spikes(units: Columns) -> list[Floats]:
+    """Average some of each unit's single spikes, which have a row for each electrode."""
+    if "waveforms_index_index" not in units:
+        return []
+    means, start = [], 0
+    for ends in units.ragged("waveforms_index"):
+        bounds = [start, *ends.tolist()]
+        chosen = np.linspace(0, len(ends) - 1, min(len(ends), MAX_SPIKES)).astype(int)
+        spikes = [units.whole("waveforms", slice(*bounds[at : at + 2])) for at in chosen]
+        means.append(np.nan_to_num(np.mean(spikes, axis=0)) if spikes else np.zeros(1))
+        start = bounds[-1]
     return means
 
 
@@ -169,10 +183,10 @@ def _peak(mean: Floats, columns: Ints | None) -> int | None:
     return None if columns is None or not mean.any() else int(columns[np.ptp(mean, 0).argmax()])
 
 
-def _gain(units: Columns, means: list[Floats]) -> float | None:
+def _gain(units: Columns, column: str, means: list[Floats]) -> float | None:
     """Return the factor to microvolts, if it is known."""
     if not means:
         return None
-    gain = MICROVOLTS.get(text_of(units.group["waveform_mean"].attrs.get("unit", "")).lower())
+    gain = MICROVOLTS.get(text_of(units.group[column].attrs.get("unit", "")).lower())
     largest = max(np.abs(mean).max(initial=0) for mean in means)
     return None if gain == MICROVOLTS["volts"] and largest > MAX_SPIKE_V else gain

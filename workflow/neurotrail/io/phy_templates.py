@@ -209,7 +209,7 @@ def _undoes(inverse: Floats, matrix: Floats) -> bool:
 
 
 def _mixes(matrix: Floats) -> bool:
-    return np.count_nonzero(matrix) > len(matrix)
+    return int(np.count_nonzero(matrix)) > len(matrix)
 
 
 def _square(path: Path, count: int) -> Floats | None:

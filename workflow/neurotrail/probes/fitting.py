@@ -40,18 +40,20 @@ def fit_to_probe(own: Probe, probe: Probe) -> Probe:
 
 
 def _by_position(own: Probe, probe: Probe) -> Ints | None:
-    """Find each electrode by its place, if its number may be no more than its rank.
+    """Find each electrode by its place, if its number may be just its rank, or starts elsewhere.
 
     Kilosort 2.5 and 3 number the channels that they kept from 0, whatever these were.
     """
-    is_ranked = np.array_equal(own.channels, np.arange(len(own))) or (own.channels < 0).all()
-    if not is_ranked or not own.is_placed:
+    if not own.is_placed:
         return None
     rows = _at_same_places(own.positions_um, probe.positions_um)
     if rows is None and own.is_ranked:
         rows = _at_shifted_places(own.positions_um, probe.positions_um)
     if rows is None:
         return None
+    is_ranked = np.array_equal(own.channels, np.arange(len(own))) or (own.channels < 0).all()
+    if not is_ranked:
+        return rows if np.ptp(own.channels - probe.channels[rows]) == 0 else None
     if own.channels[0] == 0 and (np.diff(probe.channels[rows]) < 0).any():
         warn(
             "The recording orders its channels otherwise than its probe does. They were matched "

@@ -4,14 +4,14 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from io import FileIO
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from neurotrail.model import Floats, Ints
 
-MAX_SPIKES = 300
+MAX_SPIKES = 200
 BEFORE_S, AFTER_S, BASELINE_S = 1.5e-3, 2.5e-3, 0.4e-3
 # A spike reaches a minority of this many channels, so their median is what all of them share.
 MIN_CHANNELS_FOR_MEDIAN = 64
@@ -26,17 +26,20 @@ class Binary:
         width: The number of channels in them.
         dtype: Of a value.
         offset: The bytes before each file's first sample.
+        start: The sorting's number for the first sample of all.
     """
 
     paths: Sequence[Path]
     width: int
     dtype: np.dtype
     offset: int = 0
+    start: int = 0
 
     def holds(self, sample: int) -> bool:
         """Tell whether the files consist of whole samples, and reach to this one."""
         lengths = self._lengths()
-        return bool((lengths >= 0).all() and not (lengths % 1).any() and lengths.sum() >= sample)
+        is_whole = (lengths >= 0).all() and not (lengths % 1).any()
+        return bool(is_whole and self.start + lengths.sum() >= sample)
 
     def means(
         self, trains: Sequence[Ints], columns: Ints, rate_hz: float, most: int = MAX_SPIKES
@@ -51,7 +54,7 @@ class Binary:
         window = np.empty((length, self.width), self.dtype)
         with self._opened() as files:
             for train in trains:
-                starts = train.astype(np.int64) - before
+                starts = train.astype(np.int64) - self.start - before
                 part = np.searchsorted(bounds[1:-1], starts, side="right")
                 whole = np.flatnonzero((starts >= 0) & (starts + length <= bounds[part + 1]))
                 count = min(most, len(whole))
@@ -63,7 +66,7 @@ class Binary:
                 for turn, spike in enumerate(chosen.tolist()):
                     file, start = files[part[spike]], starts[spike] - bounds[part[spike]]
                     file.seek(self.offset + int(start) * window[0].nbytes)
-                    file.readinto(window.data)  # type: ignore[attr-defined]
+                    file.readinto(window.data)
                     sums[turn % 2] += window
                 counts = np.array([count - count // 2, count // 2])[:, None, None]
                 halves = _levelled(np.nan_to_num(sums[..., columns]) / counts, rate_hz)
@@ -76,13 +79,13 @@ class Binary:
         return sizes / (self.width * self.dtype.itemsize)
 
     @contextmanager
-    def _opened(self) -> Iterator[list[IO[bytes]]]:
+    def _opened(self) -> Iterator[list[FileIO]]:
         # Not mapped, since every page that was touched would count as the job's memory.
         with ExitStack() as stack:
             files = [stack.enter_context(path.open("rb", buffering=0)) for path in self.paths]
             for file in files if hasattr(os, "posix_fadvise") else []:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
-            yield list(files)
+            yield files
 
 
 def _levelled(means: Floats, rate_hz: float) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from neurotrail.io.nwb_tables import Columns
 from neurotrail.io.probe.layout import channel_numbers
-from neurotrail.io.sorters.channel_names import numbered_by_name
+from neurotrail.io.sorters.channel_names import counts_all_from_one, numbered_by_name
 from neurotrail.model import Bools, Floats, Ints, Probe, Texts
 
 POSITIONS = (
@@ -129,9 +129,8 @@ def _groups(table: Columns) -> list[str]:
 def _numbered(probe: Probe, names: list[str], carries: Bools) -> Probe:
     names = list(compress(names, carries))
     named = numbered_by_name(Probe.from_positions(probe.positions_um[carries]), names)
-    # Numbers from 1 may as well be those from 0 without the first.
-    if named.is_ranked or np.array_equal(named.channels, 1 + np.arange(len(names))):
-        return replace(probe, is_ranked=True)
+    if named.is_ranked or counts_all_from_one(named.channels):
+        return replace(probe, is_ranked=named.is_ranked)
     channels = np.full(len(probe), -1)
     channels[carries] = named.channels
     return replace(probe, channels=channels)

@@ -71,6 +71,7 @@ class Spikes:
         if self.times_s is not None:
             return np.sort(self.times_s[spikes].astype(float))
         assert self.samples is not None
+        assert rate_hz is not None
         return np.sort(self.samples[spikes]) / rate_hz
 
     def measured_rate_hz(self) -> float | None:

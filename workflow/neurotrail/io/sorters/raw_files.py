@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Self
@@ -68,7 +68,8 @@ def open_binary(
     stated: Stated,
     trains: Sequence[Ints],
     rate_hz: float,
-    least_width: int | None = None,
+    least_width: int | None,
+    start: int,
 ) -> Binary:
     """Return the files with their layout.
 
@@ -79,6 +80,7 @@ def open_binary(
         rate_hz: The sampling rate.
         least_width: The number of sorted channels, if `stated` has none or may describe a
             filtered copy with only those.
+        start: The first sample of this part of the sort, whose own file it may be.
     """
     check_flat(paths)
     last = max((int(train[-1]) for train in trains if len(train)), default=0)
@@ -92,6 +94,7 @@ def open_binary(
             dtypes.append(RECORDED)
         pairs = product(dict.fromkeys(dtypes), dict.fromkeys(widths))
         layouts = [Binary(paths, width, dtype, stated.offset) for dtype, width in pairs]
+    layouts += [replace(layout, start=start) for layout in layouts if start]
     fitting = [layout for layout in layouts if layout.holds(last)]
     if not fitting:
         raise InputError(
@@ -101,13 +104,15 @@ def open_binary(
         )
     if len(fitting) == 1:
         return fitting[0]
-    # With any other width, spike times point at unrelated samples.
+    # In a wrong layout, spike times point at unrelated samples. The stated one wins a tie.
     largest = sorted(trains, key=len)[-12:]
-    return max(fitting, key=lambda layout: _clarity(layout, largest, rate_hz))
+    return max(fitting, key=lambda layout: _clear_units(layout, largest, rate_hz))
 
 
-def _clarity(binary: Binary, trains: Sequence[Ints], rate_hz: float) -> float:
-    return sum(ratio for _, ratio in binary.means(trains, np.arange(binary.width), rate_hz, 40))
+def _clear_units(binary: Binary, trains: Sequence[Ints], rate_hz: float) -> int:
+    with np.errstate(all="ignore"):  # whole numbers that are read as floats overflow
+        means = binary.means(trains, np.arange(binary.width), rate_hz, most=40)
+        return sum(ratio > 2 for _, ratio in means)
 
 
 def _find(text: str, folder: Path) -> Path | None:

@@ -59,7 +59,10 @@ class Sorted:
     def columns(self, width: int, path: Path) -> Ints:
         """Return each electrode's column in a file of `width` channels."""
         rows = np.arange(len(self.probe))
-        numbers = self.probe.channels if self.own.is_ranked else self.own.channels
+        is_mapped = not self.own.is_ranked and np.array_equal(
+            self.own.channels, self.sorted_columns
+        )
+        numbers = self.sorted_columns if is_mapped else self.probe.channels
         if is_whitened(path):
             choices = [self.sorted_columns]
         elif width == len(rows):
@@ -90,7 +93,7 @@ class RawData:
 
     def __init__(self, source: Source, stated: Stated, *, has_templates: bool) -> None:
         choice = source.options.get("waveforms", "auto")
-        self._stated = stated
+        self._stated, self._start_s = stated, source.start_s or 0
         self.is_asked_for = choice == "raw" or (choice == "auto" and source.raw is not None)
         # Templates and RawWaveforms are of the whole sort, and say nothing about a part of it.
         is_part = (source.start_s, source.stop_s) != (None, None)
@@ -152,7 +155,10 @@ class RawData:
             sorting.own.is_ranked or self.paths != self._stated.paths
         )
         least_width = len(probe) if may_be_wider or not self._stated.width else None
-        binary = open_binary(self.paths, self._stated, sorting.trains, sorting.rate_hz, least_width)
+        start = round(self._start_s * sorting.rate_hz)
+        binary = open_binary(
+            self.paths, self._stated, sorting.trains, sorting.rate_hz, least_width, start
+        )
         live = np.flatnonzero(~probe.dead)
         columns = sorting.columns(binary.width, path)[live]
         fields = [

@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -38,7 +38,7 @@ class Sorting:
     n_segments: int
     trains: Callable[[int], Trains] | None
     files: list[Path]
-    properties: dict[str, Callable[[], np.ndarray]] = field(default_factory=dict)
+    properties: Mapping[str, Callable[[], np.ndarray]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(set(self.ids)) < len(self.ids):
