@@ -125,10 +125,9 @@ def _paired_p(changes: Floats) -> float:
     if not changes.any():
         return 1.0
     # A few trials that happen to agree do not show that there is no scatter.
-    variance = max(changes.var(axis=0, ddof=1).mean(), min(np.mean(changes**2), 1.0))
-    return float(
-        2 * stdtr(len(changes) - 1, -abs(changes.mean()) / np.sqrt(variance / len(changes)))
-    )
+    variance = np.maximum(changes.var(axis=0, ddof=1).mean(), np.minimum(np.mean(changes**2), 1))
+    t = changes.mean() / np.sqrt(variance / len(changes))
+    return float(2 * stdtr(len(changes) - 1, -abs(t)))
 
 
 def _anova(values: Floats, conditions: Ints, spent: float = 0.0) -> tuple[float, float]:
@@ -144,7 +143,7 @@ def _anova(values: Floats, conditions: Ints, spent: float = 0.0) -> tuple[float,
         return 0.0, 1.0
     fitted = _means(values, conditions)[conditions]
     total = float(values.var(ddof=1))
-    error = max(np.sum((values - fitted) ** 2) / within, min(total, 0.1) / 2)
+    error = max(float(np.sum((values - fitted) ** 2)) / within, min(total, 0.1) / 2)
     ratio = np.sum((fitted - values.mean()) ** 2) / between / error
     return float(ratio), float(fdtrc(between, within, ratio))
 
