@@ -7,6 +7,7 @@ from neurotrail.io.behaviour import read_trials
 from neurotrail.io.duplicates import read_duplicates
 from neurotrail.io.expression import write_expression
 from neurotrail.io.results import write_json, write_table
+from neurotrail.model.part import own_trials
 from neurotrail.pipeline.job import job
 from neurotrail.population.assemblies import find_assemblies
 from neurotrail.population.assembly_tables import search_record, summary_table, weight_table
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 with job(snakemake) as log:
     recording = read_archive(snakemake.input.archive, waveforms=False)
-    trials = read_trials(snakemake.input.trials) if snakemake.input.trials else None
+    trials = own_trials(read_trials(path), recording) if (path := snakemake.input.trials) else None
     settings = AssemblySettings(**snakemake.params.settings)
     duplicates = read_duplicates(snakemake.input.duplicates)
     found = find_assemblies(recording.trains_s, settings, trials, duplicates)

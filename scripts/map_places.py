@@ -6,6 +6,7 @@ from neurotrail.io.archive import read_archive
 from neurotrail.io.behaviour import read_position, read_trials
 from neurotrail.io.duplicates import read_duplicates
 from neurotrail.io.results import write_json, write_table
+from neurotrail.model.part import own_position, own_trials
 from neurotrail.pipeline.job import job
 from neurotrail.population.settings import MapSettings, PlaceSettings, RoomSettings
 from neurotrail.population.space import analyse_space
@@ -14,10 +15,11 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as log:
+    recording = read_archive(snakemake.input.archive, waveforms=False)
     tables, summary = analyse_space(
-        read_archive(snakemake.input.archive, waveforms=False),
-        read_position(snakemake.input.position),
-        read_trials(snakemake.input.trials) if snakemake.input.trials else None,
+        recording,
+        own_position(read_position(snakemake.input.position), recording),
+        own_trials(read_trials(trials), recording) if (trials := snakemake.input.trials) else None,
         MapSettings(**snakemake.params.maps),
         PlaceSettings(**snakemake.params.place_cells),
         RoomSettings(**snakemake.params.rooms),

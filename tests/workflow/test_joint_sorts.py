@@ -47,3 +47,12 @@ def test_one_sort_and_one_table_of_events_give_each_neuron_s_tuning_day_by_day(t
     np.testing.assert_allclose(
         first_s[first_s > 0][0], trains_s["7"][trains_s["7"] > 61][0] - 61, atol=1e-6
     )
+
+
+def test_a_run_of_the_real_maze_takes_its_own_part_of_the_position(tmp_path, data):
+    files = {"path": data / "w-maze/spikes.csv", "position": data / "w-maze/position.csv"}
+    row = {"recording": "run2", "subject": "rat", "start_s": 2225, "stop_s": 3410} | files
+    study = Folder(tmp_path).sheet("recordings.tsv", [row])
+    study.configure(recordings="recordings.tsv").run("results/recordings/run2/place_cells.tsv")
+    cells = study.table("recordings/run2/place_cells.tsv")
+    assert cells.loc[cells["is_place_cell"].eq(True), "unit"].nunique() >= 8
