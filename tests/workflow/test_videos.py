@@ -41,7 +41,22 @@ def test_tracks_point_to_their_rows_and_match_the_truth(study, spots):
     assert detected[columns].to_numpy() == pytest.approx(
         spots.loc[detected["row"], columns].to_numpy()
     )
-    assert read_json(study.path / "results/videos/worm 1/summary.json")["truth"]["idf1"] > 0.98
+    assert (detected["z_smooth"] - detected["z"]).abs().median() < 0.3
+    summary = read_json(study.path / "results/videos/worm 1/summary.json")
+    assert summary["truth"]["idf1"] > 0.98
+    assert summary["estimated_purity"] > 0.97
+
+
+def test_the_published_methods_are_compared(tmp_path):
+    spots, _ = simulated("calm", frames=8, neurons=100)
+    spots.drop(columns="neuron").to_csv(tmp_path / "spots.csv", index=False)
+    folder = Folder(tmp_path)
+    folder.sheet("videos.tsv", [{"video": "v", "path": "spots.csv"}])
+    folder.configure(videos="videos.tsv", cpd_tracking={"compare_cutoffs": [0.5, 0.8]})
+    folder.run("results/videos/v/cutoffs.tsv")
+    table = folder.table("videos/v/cutoffs.tsv")
+    assert table["method"].tolist() == ["hard", "hard", "soft", "soft"]
+    assert table["n_consistent"].between(70, 100).all()
 
 
 def test_parallel_jobs_give_what_one_process_does(study, spots):

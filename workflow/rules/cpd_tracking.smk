@@ -12,6 +12,12 @@ plan.add(
     ),
     panels=expand("results/panels/video/{video}/tracks", video=videos),
 )
+if settings["cpd_tracking"]["compare_cutoffs"]:
+    plan.add(
+        "cpd_tracking",
+        expand("results/videos/{video}/cutoffs.tsv", video=videos),
+        panels=expand("results/panels/video/{video}/cutoffs", video=videos),
+    )
 if not videos:
     plan.leave_out("cpd_tracking", "The configuration names no videos.")
 
@@ -85,7 +91,7 @@ rule splice_segments:
 
 
 rule finish_tracks:
-    """Correct jumps, interpolate gaps and evaluate the tracks."""
+    """Correct jumps, interpolate gaps, smooth and evaluate the tracks."""
     input:
         spots=rules.ingest_video.output.spots,
         spliced=rules.splice_segments.output.spliced,
@@ -132,6 +138,31 @@ rule draw_video:
         code=fingerprint("draw_video"),
     script:
         "../../scripts/draw_video.py"
+
+
+rule compare_cutoffs:
+    """Track a video by the published methods at several cutoffs, and draw the comparison."""
+    input:
+        spots=rules.ingest_video.output.spots,
+        truth=lambda wildcards: videos[wildcards.video].truth,
+    output:
+        table="results/videos/{video}/cutoffs.tsv",
+        panel=directory("results/panels/video/{video}/cutoffs"),
+    log:
+        "results/logs/compare_cutoffs/{video}.log",
+    conda:
+        "../../envs/neurotrail.yaml"
+    resources:
+        mem_mb=scaled(1500, per_input_mb=30),
+        runtime=scaled(20, per_input_mb=3),
+    params:
+        cutoffs=settings["cpd_tracking"]["compare_cutoffs"],
+        tracking=tracking_settings(study),
+        filling=filling_settings(study),
+        z_scale=lambda wildcards: videos[wildcards.video].z_scale,
+        code=fingerprint("compare_cutoffs"),
+    script:
+        "../../scripts/compare_cutoffs.py"
 
 
 rule cpd_tracking:

@@ -21,19 +21,16 @@ def test_counts_and_doubts():
     is_swapped = np.isin(neurons, [14, 15]) & (detections.frames >= 25)
     labels = np.where(is_swapped, 29 - neurons, neurons)
     labels[neurons == 2] = -1
-    waves = 100 + np.sin(detections.frames / 4 + neurons)
-    waves[neurons == 30] = 100 + (-1) ** np.arange(40)
-    detections = replace(detections, intensities=waves)
     tracks = fill(detections, labels)
     evaluation = evaluate(detections, tracks)
 
     summary = evaluation.summary
-    assert (summary["n_tracks"], summary["n_consistent"], summary["n_doubtful"]) == (35, 32, 4)
+    assert (summary["n_tracks"], summary["n_consistent"], summary["n_doubtful"]) == (35, 32, 2)
     assert summary["share_assigned"] == pytest.approx(1353 / 1393)
     assert summary["share_interpolated"] == pytest.approx(10 / 1363)
     first = neurons[tracks.spots[tracks.frames == 0]].tolist()
     doubts = {n: text for n, text in zip(first, evaluation.tracks["doubts"], strict=True) if text}
-    assert doubts == {1: "short", 14: "slip", 15: "slip", 30: "rough"}
+    assert doubts == {14: "mixed", 15: "mixed"}
     columns = ("n_detected", "n_assigned", "n_interpolated")
     assert [evaluation.frames[column][12] for column in columns] == [34, 33, 1]
 

@@ -87,3 +87,27 @@ def test_a_jump_is_replaced_but_jitter_and_a_jolt_of_the_body_are_not():
 def test_missing_frames_follow_from_the_usual_step(present, expected):
     detections = Detections.from_columns(np.array(present), np.zeros((4, 2)))
     assert video_frames(detections).tolist() == expected
+
+
+def test_jumps_can_be_corrected_without_filling_gaps():
+    paths, seen = swaying(20), np.ones((20, 36), bool)
+    shown = paths.copy()
+    shown[5, 14] += [6, 6]
+    seen[10:13, 14] = False
+    detections, neurons = labelled(shown, seen)
+    tracks = fill(detections, neurons, FillingSettings("jumps"))
+    own = tracks.tracks == tracks.labels(len(detections))[neurons == 14][0]
+    assert tracks.frames[own].tolist() == [*range(10), *range(13, 20)]
+    assert tracks.frames[~tracks.detected].tolist() == [5]
+    np.testing.assert_allclose(tracks.positions[~tracks.detected][0], paths[5, 14], atol=0.3)
+
+
+@pytest.mark.parametrize(("noise", "most"), [(0.0, 0.02), (0.6, 0.3)])
+def test_smoothing_takes_out_noise_and_leaves_movement(noise, most):
+    rng = np.random.default_rng(0)
+    paths = swaying(80, side=10)
+    paths += np.sin(np.arange(80)[:, None, None] / 12 + rng.uniform(0, 7, paths.shape[1:]))
+    detections, neurons = labelled(paths + rng.normal(0, noise, paths.shape))
+    tracks = fill(detections, neurons)
+    errors = tracks.smoothed - paths[tracks.frames, neurons[tracks.spots]]
+    assert np.sqrt(np.mean(errors**2)) < most

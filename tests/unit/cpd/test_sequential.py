@@ -94,7 +94,8 @@ def test_a_frame_of_noise_is_passed_over():
 def test_nearly_empty_frames_do_no_harm(frames):
     spots, _ = simulated("calm", frames=30, neurons=200)
     specks = pd.DataFrame({"frame": frames, "x": 20, "y": 30, "intensity": 100, "neuron": -2})
-    assert idf1(pd.concat([spots[~spots["frame"].isin(frames)], specks]), track_video) > 0.99
+    others = spots[~spots["frame"].isin(frames)]
+    assert idf1(pd.concat([others, specks]), track_video) > idf1(others, track_video) - 0.003
 
 
 def test_a_few_neurons_that_take_turns_keep_their_tracks():
@@ -118,4 +119,4 @@ def test_another_animal_gets_other_tracks_and_a_warning(segment_frames):
 
 def test_real_hydra(data):
     spots, truth = (pd.read_csv(data / f"hydra/{name}.csv") for name in ("detections", "truth"))
-    assert idf1(spots.assign(neuron=truth["neuron"]), track_video) > 0.965
+    assert idf1(spots.assign(neuron=truth["neuron"]), track_video) > 0.97

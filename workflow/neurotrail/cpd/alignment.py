@@ -3,30 +3,17 @@
 Lengths are in units of the spots' spacing.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from neurotrail.cpd import field
+from neurotrail.cpd import constants, field
 from neurotrail.cpd.geometry import nearest, squares
 from neurotrail.model import Bools, Floats, Ints
 
-CANDIDATES = 3
-"""Neurons that may claim a spot once the body is nearly in place."""
-PATCH = 10
-"""A patch is a group of neighbouring neurons that expects this many spots."""
-SUPPORTED = 0.55
-"""A patch is in place if it finds this share of them, or falls short by no more than chance."""
-ASTRAY_TO_GROW, ASTRAY_TO_SEARCH = 0.01, 0.05
-"""Shares of the expected spots in patches that are not."""
-SPARSE = 0.15
-"""A frame with under this share of the expected spots would fit anywhere, so it is not searched."""
-CLEAR_GAIN = 8.0
-"""Log likelihood by which a bolder fit must beat a more cautious one."""
-COOLING = 0.75
-GROWTH_STEPS = 40
+SEARCHES = (("predicted", 0.5), ("predicted", 1.2), ("turned", 1.5), ("centred", 3.0))
+"""The poses and widths that wide searches start from, cheapest first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,51 +53,72 @@ class Alignment:
     spots: Floats
     clutter: float
 
-    def solve(self) -> tuple[Fit, float]:
-        """Start from a small movement, and search more widely while patches stay unmatched.
+    def solve(self, *, restless: bool, tolerance: float) -> tuple[Fit, float]:
+        """Start from the likeliest movement, and search more widely while patches stay unmatched.
+
+        Args:
+            restless: Whether the body usually moves too far for narrow Gaussians to follow.
+            tolerance: The share astray that is no reason to search.
 
         Returns:
             The best fit, and the share of the expected spots that are in such patches.
         """
-        best = self._anneal(self.predicted, 2 * self._scatter, 5 * self._scatter)
-        astray = self._astray(best)
-        if len(self.spots) < SPARSE * self.visibility.sum():
+        is_sparse = len(self.spots) < constants.SPARSE_SHARE * self.visibility.sum()
+        searches = [("predicted", 2 * self._scatter), *SEARCHES]
+        if restless and not is_sparse:
+            searches.sort(key=lambda search: search[0] != "turned")
+        best = self._search(*searches.pop(0))
+        if is_sparse:
             return best, 0.0
-        if astray > ASTRAY_TO_GROW:
-            best = _better(best, self._grow(best))
+        if (astray := self._astray(best)) > tolerance + constants.ASTRAY_TO_GROW:
+            best = _better(best, self.grow(best))
             astray = self._astray(best)
-        for start, width in self._wide_starts():
-            if astray < ASTRAY_TO_SEARCH * max(width, 1):
+        for start, width in searches:
+            if astray < tolerance + constants.ASTRAY_TO_SEARCH * max(width, 1):
                 break
-            best = _better(best, self._grow(self._anneal(start, width, width)))
+            best = _better(best, self.grow(self._search(start, width)))
             astray = self._astray(best)
         return best, astray
 
-    def _wide_starts(self) -> Iterator[tuple[Floats, float]]:
-        yield self.predicted, 0.5
-        yield self.predicted, 1.2
-        centred = self.predicted - self._mean(self.predicted)
-        centre = self.spots.mean(axis=0)
-        turned = centred @ _turn(centred * np.sqrt(self.visibility)[:, None], self.spots - centre)
-        yield turned + centre, 1.0
-        yield turned + centre, 2.0
-        yield centred + centre, max(3.0, 0.3 * field.radius(self.spots))
+    def _search(self, start: str, width: float) -> Fit:
+        """Anneal from the `predicted` pose, as it is, `centred` on the spots, or also `turned`."""
+        positions = self.predicted
+        if start != "predicted":
+            positions, centre = positions - self._mean(positions), self.spots.mean(axis=0)
+            if start == "turned":
+                positions @= _turn(
+                    positions * np.sqrt(self.visibility)[:, None], self.spots - centre
+                )
+            else:
+                width = max(width, 0.3 * field.radius(self.spots))
+            positions += centre
+        return self.anneal(positions, width, constants.SEARCH_AMPLITUDE * width)
 
-    def _anneal(self, start: Floats, width: float, amplitude: float) -> Fit:
+    def anneal(self, start: Floats, width: float, amplitude: float) -> Fit:
         """Run CPD while the Gaussians narrow from `width` to their own size."""
         positions = start
         while width > self._scatter:
-            near = nearest(positions, self.spots, int(min(CANDIDATES + 12 * width**2, 40)))[1]
+            near = nearest(
+                positions, self.spots, int(min(constants.NEAREST_NEURONS + 12 * width**2, 40))
+            )[1]
             for _ in range(3):
-                variances = self.variances + width**2
-                mass, targets = self._expect(positions, variances, near)
-                pulls = (targets - mass[:, None] * start) / variances[:, None]
-                shares = field.fit(self.basis, mass / variances, pulls, amplitude**-2)[0]
-                positions = start + self.basis @ shares
-                width *= COOLING if width < max(0.3, 2.1 * self._scatter) else COOLING**0.5
-        return self._judge(positions)
+                positions = self.step(start, positions, self.variances + width**2, near, amplitude)
+                width *= (
+                    constants.ANNEALING_RATE
+                    if width < max(0.3, 2.1 * self._scatter)
+                    else constants.ANNEALING_RATE**0.5
+                )
+        return self.judge(positions)
 
-    def _grow(self, fit: Fit) -> Fit:
+    def step(
+        self, start: Floats, positions: Floats, variances: Floats, near: Ints, amplitude: float
+    ) -> Floats:
+        """Take one step of CPD: share out the spots, and fit the field from `start` to them."""
+        mass, targets = self._expect(positions, variances, near)
+        pulls = (targets - mass[:, None] * start) / variances[:, None]
+        return start + self.basis @ field.fit(self.basis, mass / variances, pulls, amplitude**-2)[0]
+
+    def grow(self, fit: Fit) -> Fit:
         """Spread the field from the patches that match into those that do not.
 
         Inside an even cloud, wide Gaussians feel no pull. But next to a matched patch the field
@@ -118,21 +126,21 @@ class Alignment:
         """
         best, stalled = fit, 0
         amplitude = np.sqrt(self._mean(squares(fit.positions - self.predicted))) + 1
-        for _ in range(GROWTH_STEPS):
+        for _ in range(constants.GROWTH_STEPS):
             trusted = self._supported(fit, self._patches)
             if stalled > 1 or trusted.all() or not trusted.any():
                 break
             positions, near, variances = fit.positions, fit.near, self.variances
             for step in range(2):
                 if step:
-                    near = nearest(positions, self.spots, CANDIDATES)[1]
+                    near = nearest(positions, self.spots, constants.NEAREST_NEURONS)[1]
                 mass, targets = self._expect(positions, variances, near)
                 weights = trusted / variances
                 pulls = (targets - mass[:, None] * self.predicted) * weights[:, None]
                 shares, root = field.fit(self.basis, mass * weights, pulls, amplitude**-2)
                 positions, doubt = self.predicted + self.basis @ shares, squares(self.basis @ root)
                 trusted, variances = trusted | (doubt < 0.15**2), self.variances + 4 * doubt
-            fit = self._judge(positions)
+            fit = self.judge(positions)
             stalled = 0 if fit.likelihood > best.likelihood + 2 else stalled + 1
             best = max(best, fit, key=lambda option: option.likelihood)
         return best
@@ -148,8 +156,9 @@ class Alignment:
         shares /= shares.sum(axis=1, keepdims=True) + self.clutter
         return gather(shares, near, self.spots, len(positions))
 
-    def _judge(self, positions: Floats) -> Fit:
-        distances, near = nearest(positions, self.spots, CANDIDATES)
+    def judge(self, positions: Floats) -> Fit:
+        """Tell how well the spots bear out some positions."""
+        distances, near = nearest(positions, self.spots, constants.NEAREST_NEURONS)
         densities = self._densities(positions, 1.5 * self.variances, near)
         found = np.zeros(len(positions), bool)
         found[near[distances < min(3 * self._scatter, 0.4)]] = True
@@ -166,11 +175,16 @@ class Alignment:
     def _supported(self, fit: Fit, patches: Ints) -> Bools:
         chances = self.visibility[patches]
         expected, deviation = chances.sum(axis=1), np.sqrt((chances - chances**2).sum(axis=1))
-        least = np.minimum(SUPPORTED * expected, expected - 2.5 * deviation)
+        least = np.minimum(constants.SUPPORTED_SHARE * expected, expected - 2.5 * deviation)
         return fit.found[patches].sum(axis=1) >= least
 
     def _patches_around(self, neurons: Ints) -> Ints:
-        size = int(min(PATCH / self.visibility[self._likely].mean(), 4 * PATCH))
+        size = int(
+            min(
+                constants.PATCH_SPOTS / self.visibility[self._likely].mean(),
+                4 * constants.PATCH_SPOTS,
+            )
+        )
         return self._likely[nearest(self.predicted[self._likely], self.predicted[neurons], size)[1]]
 
     def _mean(self, values: Floats) -> Floats:
@@ -202,7 +216,7 @@ def gather(shares: Floats, near: Ints, spots: Floats, count: int) -> tuple[Float
 
 
 def _better(cautious: Fit, bold: Fit) -> Fit:
-    return bold if bold.likelihood > cautious.likelihood + CLEAR_GAIN else cautious
+    return bold if bold.likelihood > cautious.likelihood + constants.CLEAR_GAIN else cautious
 
 
 def _turn(cloud: Floats, target: Floats) -> Floats:

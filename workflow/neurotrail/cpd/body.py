@@ -5,32 +5,17 @@ Lengths are in units of the spots' spacing.
 
 import numpy as np
 
-from neurotrail.cpd import field
+from neurotrail.cpd import constants, field
 from neurotrail.cpd.film import Frame
 from neurotrail.cpd.geometry import nearest, spread_out, squares
-from neurotrail.cpd.neurons import Neurons, credence
+from neurotrail.cpd.neurons import Neurons, student_weight
 from neurotrail.model import Bools, Floats, Ints
 
-LEAST_NOISE, FIRST_NOISE, MOST_NOISE = 0.02**2, 0.1**2, 0.25**2
-WANDER = 0.12
-"""Least variance that a neuron's own movement adds in a frame, as a share of the noise."""
-FREEDOM = 10.0
-"""Prior size of the field's weights, in typical steps. Only a small part of it is local."""
-MEMORY = 200
-"""A neuron's usual place and brightness are means over this many of its spots."""
-FRESH_START, LOST = 10, 1e12
-"""Tracking has started anew if a frame without tracks is followed by this many, none of them known.
 
-The older neurons then get this variance, so that nothing is linked across the break.
-"""
-PATIENCE = 4
-"""A neuron seen n times is waited for during this many times n squared frames."""
-CONTROLS = ((4, 130, 600, 3000), (1, 30, 48, 80))
-"""Numbers of neurons, and of the control points that their field gets."""
-BASIS_FRAMES = 12
-"""The basis functions ride on the neurons for this many frames before they are renewed."""
-LASTING_DOUBT = 0.15
-"""Share of the field's uncertainty in a frame that later frames do not make up for."""
+def basis_through(points: Floats) -> field.SmoothBasis:
+    """Return the functions for the field of a body with neurons at these points."""
+    count = int(np.interp(len(points), *constants.CONTROL_POINTS))
+    return field.SmoothBasis(points[spread_out(points, count)])
 
 
 class Body:
@@ -45,19 +30,19 @@ class Body:
         issued: All ids that were ever in use are below this.
     """
 
-    def __init__(self, dimensions: int, noise: float = FIRST_NOISE) -> None:
+    def __init__(self, dimensions: int, noise: float = constants.FIRST_NOISE) -> None:
         self.neurons = Neurons.born(np.empty(0, int), np.empty((0, dimensions)), np.empty(0), noise)
         self.noise = noise
         self.issued = 0
         self._functions = field.SmoothBasis(np.zeros((1, dimensions)))
         self.basis = self._functions(self.neurons.anchors)
-        self._momentum = 0.5
+        self._momentum, self._inertia = 0.5, 0.0
         self._frames = 0
-        self._was_skipped = False
 
     def predicted(self) -> Floats:
         """Return the positions that are expected in the next frame."""
-        return self.neurons.positions + self._momentum * self.neurons.velocities
+        neurons = self.neurons
+        return neurons.positions + self._momentum * neurons.velocities + self._own_steps()
 
     def find(self, labels: Ints) -> Ints:
         """Return each neuron's index among the labels, or -1."""
@@ -69,13 +54,11 @@ class Body:
         """Carry every neuron along the field that takes the labelled ones to their spots."""
         neurons, predicted = self.neurons, self.predicted()
         sources = self.find(labels)
-        neurons.variances += WANDER * self.noise
+        neurons.variances += constants.PROCESS_NOISE * self.noise
         if (is_seen := sources >= 0).any():
             predicted += self._fit_field(is_seen, frame.spots.take(sources, axis=0) - predicted)
-        elif self._was_skipped and (labels >= 0).sum() > FRESH_START:
-            neurons.variances += LOST
-        self._was_skipped = labels.max() < 0
-        self._learn_momentum(steps := predicted - neurons.positions)
+        steps = predicted - neurons.positions - self._own_steps()
+        self._learn_momentum(steps)
         neurons.positions, neurons.velocities = predicted, steps
 
     def observe(self, frame: Frame, labels: Ints) -> None:
@@ -83,13 +66,14 @@ class Body:
         neurons, sources = self.neurons, self.find(labels)
         is_seen = sources >= 0
         errors, variances = frame.spots.take(sources, axis=0) - neurons.positions, neurons.variances
-        belief = credence(squares(errors) / (variances + self.noise), errors.shape[1])
+        belief = student_weight(squares(errors) / (variances + self.noise), errors.shape[1])
         gains = is_seen * variances / (variances + self.noise / belief)
         steps = gains[:, None] * errors
         neurons.positions += steps
+        self._learn_drifts(steps, errors * (is_seen * np.minimum(belief, 1))[:, None])
         neurons.variances *= 1 - gains
         neurons.hits += is_seen
-        rates = is_seen / np.minimum(neurons.hits, MEMORY)
+        rates = is_seen / np.minimum(neurons.hits, constants.AVERAGED_SPOTS)
         neurons.offsets = (neurons.offsets - steps) * (1 - rates[:, None])
         neurons.brightness += rates * (frame.brightness[sources] - neurons.brightness)
         neurons.darkness = (neurons.darkness + 1) * ~is_seen
@@ -100,9 +84,17 @@ class Body:
         if n_fresh := np.count_nonzero(is_fresh):
             self._add(labels[is_fresh], frame.spots[is_fresh], frame.brightness[is_fresh])
         self._frames += 1
-        is_stale = self._frames % BASIS_FRAMES == 0 or n_fresh > np.count_nonzero(is_seen)
+        is_stale = self._frames % constants.BASIS_FRAMES == 0 or n_fresh > np.count_nonzero(is_seen)
         if is_stale and len(self.neurons):
             self._renew_basis()
+
+    def place(self, positions: Floats, variances: Floats) -> None:
+        """Put the neurons where they were found again after a break."""
+        neurons = self.neurons
+        neurons.positions, neurons.variances = positions, neurons.variances + variances
+        for vectors in (neurons.velocities, neurons.drifts, neurons.offsets, neurons.errors):
+            vectors[:] = 0
+        self._renew_basis()
 
     def keep(self, kept: Bools) -> None:
         """Forget all other neurons."""
@@ -110,7 +102,7 @@ class Body:
 
     def forget(self) -> None:
         """Drop neurons that were seen too rarely for the time that they have been dark."""
-        kept = self.neurons.darkness <= PATIENCE * self.neurons.hits**2
+        kept = self.neurons.darkness <= constants.MAX_AGE_FACTOR * self.neurons.hits**2
         if not kept.all():
             self.keep(kept)
 
@@ -119,14 +111,16 @@ class Body:
         neurons, basis, dimensions = self.neurons, self.basis, steps.shape[1]
         expected, lengths = neurons.variances + self.noise, squares(steps)
         size = float(lengths @ is_seen / np.count_nonzero(is_seen))
-        stiffness = 1 / (FREEDOM**2 * (size + self.noise))
+        stiffness = 1 / (constants.FIELD_PRIOR_SCALE**2 * (size + self.noise))
         weights = (
-            is_seen * credence(lengths / (expected + size / dimensions), dimensions) / expected
+            is_seen
+            * student_weight(lengths / (expected + size / dimensions), dimensions)
+            / expected
         )
         shares, root = field.fit(basis, weights, steps * weights[:, None], stiffness)
         # One step of reweighting, with the same factors, takes out the pull of stray spots.
         errors = steps - basis @ shares
-        belief = is_seen * credence(squares(errors) / expected, dimensions)
+        belief = is_seen * student_weight(squares(errors) / expected, dimensions)
         pulls = errors * np.minimum(belief / expected, weights)[:, None]
         shares += root @ (root.T @ (basis.T @ pulls - stiffness * shares))
         shifts = basis @ shares
@@ -134,7 +128,7 @@ class Body:
         # Single precision is ample for this, the costliest product of a frame.
         doubt = squares(basis.astype(np.float32) @ root.astype(np.float32))
         missed = self._learn_noise((steps - shifts) * np.sqrt(belief)[:, None], is_seen, expected)
-        neurons.variances += LASTING_DOUBT * doubt + missed
+        neurons.variances += constants.FIELD_ERROR_SHARE * doubt + missed
         return shifts
 
     def _learn_noise(self, errors: Floats, is_seen: Bools, expected: Floats) -> float:
@@ -145,7 +139,9 @@ class Body:
         neurons, dimensions = self.neurons, errors.shape[1]
         misfit = squares(errors) @ (1 / expected) / np.count_nonzero(is_seen) / dimensions
         rate = max(1 / (self._frames + 1), 0.05)
-        self.noise = min(max(self.noise * max(misfit, 0.1) ** rate, LEAST_NOISE), MOST_NOISE)
+        self.noise = min(
+            max(self.noise * max(misfit, 0.1) ** rate, constants.LEAST_NOISE), constants.MOST_NOISE
+        )
         n_twice = np.count_nonzero(is_seen & (neurons.darkness == 0))
         lasting, neurons.errors = float(np.vdot(errors, neurons.errors)), errors
         return max(lasting, 0) / (n_twice + 10) / dimensions
@@ -155,6 +151,24 @@ class Body:
         if energy := float(np.vdot(before, before)):
             lasted = min(max(float(np.vdot(steps, before)) / energy, 0), 1)
             self._momentum += 0.2 * (lasted - self._momentum)
+
+    def _own_steps(self) -> Floats:
+        """Return the part of each drift that goes on. All of one does that noise cannot explain."""
+        sizes = squares(self.neurons.drifts) ** 2
+        shares = np.maximum(
+            self._inertia, sizes / (sizes + (constants.CLEAR_DRIFT * self.noise) ** 2)
+        )
+        return shares[:, None] * self.neurons.drifts
+
+    def _learn_drifts(self, steps: Floats, errors: Floats) -> None:
+        """Let neurons keep more of their own movement if errors follow it, as in sliding layers."""
+        drifts = self.neurons.drifts
+        if energy := float(np.vdot(drifts, drifts)):
+            lag = float(np.vdot(errors, drifts)) / energy
+            lag -= constants.INERTIA_THRESHOLD * (1 - self._inertia)
+            self._inertia = min(max(self._inertia + constants.INERTIA_RATE * lag, 0), 1)
+        drifts += constants.DRIFT_RATE * (steps + self._own_steps() - drifts)
+        drifts[self.neurons.darkness > 1] = 0
 
     def _add(self, ids: Ints, spots: Floats, brightness: Floats) -> None:
         old, born = self.neurons, Neurons.born(ids, spots, brightness, self.noise)
@@ -169,7 +183,6 @@ class Body:
         neurons = self.neurons
         # False spots lie outside the body too, and would draw control points away from it.
         sure = neurons.positions[neurons.hits >= min(3, np.median(neurons.hits))]
-        count = int(np.interp(len(sure), *CONTROLS))
-        self._functions = field.SmoothBasis(sure[spread_out(sure, count)])
+        self._functions = basis_through(sure)
         neurons.anchors = neurons.positions.copy()
         self.basis = self._functions(neurons.anchors)

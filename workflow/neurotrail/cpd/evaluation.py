@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from neurotrail.cpd import constants
 from neurotrail.cpd.activity import measure_activity
+from neurotrail.cpd.confidence import Confidence, judge
 from neurotrail.cpd.filling import JUMP
-from neurotrail.cpd.geometry import nearest, spacing
+from neurotrail.cpd.film import Film
+from neurotrail.cpd.geometry import nearest
 from neurotrail.cpd.grid import video_frames
-from neurotrail.cpd.labels import is_short
 from neurotrail.model import Bools, Detections, Floats, Ints, Tracks, warn
 
 Columns = dict[str, Any]
-DOUBTFUL_SLIP = 0.6
-"""In spacings. A neighbour is about as likely to be at the far end of such a step."""
-ROUGH = 3.0
-"""A trace is rough if its smoothness is this many robust deviations below the others'."""
 APPROACH_FRAMES = 3
 """Distances between tracks are taken in one of this many frames."""
 BROKEN_SHARE = 0.25
@@ -38,9 +36,14 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
     times = np.searchsorted(frames, tracks.frames)
     intensities = np.where(tracks.detected, detections.intensities[tracks.spots], np.nan)
     activity = measure_activity(tracks.tracks, times, intensities, tracks.n_tracks, len(frames))
-    unit = spacing(detections.by_frame(detections.positions))
+    film, labels = Film.of(detections), tracks.labels(len(detections))
+    unit, frame_labels = film.spacing, detections.by_frame(labels)
+    confidence = judge(film, frame_labels)
+    chances = confidence.chances(frame_labels)
+    purity = float(np.nanmean(chances)) if tracks.n_tracks else np.nan
 
-    by_track = _by_track(tracks, len(frames), unit) | {
+    by_track: Columns = _by_track(tracks, unit) | {
+        "consistent": consistent_tracks(detections, tracks),
         "closest_approach": _closest_approaches(tracks, times),
         "mean_intensity": _means(tracks.tracks, intensities, tracks.n_tracks),
         "smoothness": activity.smoothness,
@@ -48,8 +51,13 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
         "network": np.where(activity.networks >= 0, activity.networks, np.nan),
         "network_correlation": activity.network_correlation,
     }
-    by_track |= _doubts(by_track, unit)
-    by_frame = _by_frame(detections, tracks, frames, times)
+    by_track["purity"] = _means(labels, chances, tracks.n_tracks)
+    by_track["same_as"] = _partners(confidence.twins, by_track["n_detections"])
+    by_track |= _doubts(by_track, purity)
+    is_split = np.isfinite(by_track["same_as"])
+    by_frame = _by_frame(detections, tracks, frames, times) | _doubt_by_frame(
+        detections, frames, confidence, labels
+    )
     by_frame |= {f"network_{at}": trace for at, trace in enumerate(activity.network_traces.T)}
     summary = {
         "n_frames": len(frames),
@@ -58,6 +66,9 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
         "n_tracks": tracks.n_tracks,
         "n_consistent": int(by_track["consistent"].sum()),
         "n_doubtful": int(by_track["doubtful"].sum()),
+        "estimated_purity": purity if tracks.n_tracks else None,
+        "n_split": int(is_split.sum()),
+        "share_split": by_track["n_detections"][is_split].sum() / max(tracks.detected.sum(), 1),
         "median_length_frames": np.median(by_track["n_frames"]) if tracks.n_tracks else None,
         "share_assigned": tracks.detected.sum() / len(detections),
         "share_interpolated": 1 - tracks.detected.mean() if tracks.n_tracks else None,
@@ -67,7 +78,13 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
     return Evaluation(by_track, by_frame, summary)
 
 
-def _by_track(tracks: Tracks, n_frames: int, unit: float) -> Columns:
+def consistent_tracks(detections: Detections, tracks: Tracks) -> Bools:
+    """Tell which tracks have a position in over half of the frames, and no jump."""
+    own = _by_track(tracks, 1.0)
+    return (own["n_frames"] > len(video_frames(detections)) / 2) & (own["largest_slip"] <= JUMP)
+
+
+def _by_track(tracks: Tracks, unit: float) -> Columns:
     numbers = np.arange(tracks.n_tracks)
     starts, stops = (np.searchsorted(tracks.tracks, numbers, side) for side in ("left", "right"))
     n_detections = np.bincount(tracks.tracks[tracks.detected], minlength=len(numbers))
@@ -81,7 +98,6 @@ def _by_track(tracks: Tracks, n_frames: int, unit: float) -> Columns:
         "n_detections": n_detections,
         "share_interpolated": 1 - n_detections / (stops - starts),
         "largest_slip": slips * unit,
-        "consistent": (stops - starts > n_frames / 2) & (slips <= JUMP),
     }
 
 
@@ -97,26 +113,23 @@ def _closest_approaches(tracks: Tracks, times: Ints) -> Floats:
     return closest
 
 
-def _doubts(by_track: Columns, unit: float) -> Columns:
-    reasons = {
-        "short": is_short(by_track["n_detections"]),
-        "slip": by_track["largest_slip"] > DOUBTFUL_SLIP * unit,
-        "rough": _is_low(by_track["smoothness"]),
-    }
+def _partners(twins: set[tuple[int, int]], counts: Ints) -> Floats:
+    """Return for each track the largest other one that may be the same neuron, if it is larger."""
+    partners = np.full(len(counts), np.nan)
+    ranked = (sorted(pair, key=lambda track: (counts[track], -track)) for pair in twins)
+    for minor, major in sorted(ranked, key=lambda pair: (counts[pair[1]], -pair[1])):
+        partners[minor] = major
+    return partners
+
+
+def _doubts(by_track: Columns, purity: float) -> Columns:
+    least = np.clip(purity - constants.DOUBTFUL_MARGIN, *constants.DOUBTFUL_PURITY)
+    reasons = {"mixed": by_track["purity"] < least, "split": np.isfinite(by_track["same_as"])}
     texts = [
         " ".join(reason for reason, applies in reasons.items() if applies[track])
         for track in by_track["track"]
     ]
     return {"doubtful": np.array([bool(text) for text in texts], bool), "doubts": texts}
-
-
-def _is_low(values: Floats) -> Bools:
-    known = values[np.isfinite(values)]
-    if len(known) < 10:
-        return np.zeros(len(values), bool)
-    deviation = 1.4826 * np.median(np.abs(known - np.median(known)))
-    # However even the others are, a trace that half foretells itself is not rough.
-    return values < min(np.median(known) - ROUGH * deviation, 0.5)
 
 
 def _by_frame(detections: Detections, tracks: Tracks, frames: Ints, times: Ints) -> Columns:
@@ -133,6 +146,15 @@ def _by_frame(detections: Detections, tracks: Tracks, frames: Ints, times: Ints)
         "n_interpolated": count(times[~tracks.detected]),
         "mean_intensity": _means(spot_times, detections.intensities, len(frames)),
     }
+
+
+def _doubt_by_frame(
+    detections: Detections, frames: Ints, confidence: Confidence, labels: Ints
+) -> Columns:
+    times, swaps = np.searchsorted(frames, detections.frames), np.zeros(len(frames))
+    swaps[np.unique(times)] = confidence.swaps
+    wrong = (1 - np.concatenate(confidence.spots)) * (labels >= 0)
+    return {"expected_swaps": swaps, "expected_wrong": np.bincount(times, wrong, len(frames))}
 
 
 def _means(groups: Ints, values: Floats, count: int) -> Floats:
@@ -161,4 +183,17 @@ def _warn_if_poor(summary: dict[str, Any]) -> None:
         warn(
             f"Only {summary['share_assigned']:.0%} of the spots are in a track. Check that the "
             "detections are not mostly noise, and that the columns are the right ones."
+        )
+    if summary["n_tracks"] and summary["estimated_purity"] < constants.TRUSTED_PURITY:
+        warn(
+            "The tracks are not to be trusted: an estimated "
+            f"{1 - summary['estimated_purity']:.0%} of their spots belong to another neuron. "
+            "Neighbours come too close, or do not move together. Use only tracks of high purity "
+            "in quality.tsv, or record at a higher frame rate."
+        )
+    if summary["share_split"] > constants.TRUSTED_SPLIT:
+        warn(
+            f"{summary['n_split']} tracks, with {summary['share_split']:.0%} of the tracked spots, "
+            "probably follow a neuron that has another track too. Do not count tracks as neurons; "
+            "same_as in quality.tsv names the pairs."
         )

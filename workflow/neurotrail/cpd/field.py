@@ -4,11 +4,9 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
+from neurotrail.cpd import constants
 from neurotrail.cpd.geometry import squares
 from neurotrail.model import Floats
-
-REACH = 3.0
-"""Distance over which tissue moves together, in radii of the body."""
 
 
 class SmoothBasis:
@@ -30,7 +28,7 @@ class SmoothBasis:
         return np.column_stack([*affine, self._kernel(points) @ self._whitening])
 
     def _kernel(self, points: Floats) -> Floats:
-        distances = cdist(points, self._controls) / (REACH * self._radius)
+        distances = cdist(points, self._controls) / (constants.KERNEL_LENGTH * self._radius)
         return (1 + distances) * np.exp(-distances)
 
 

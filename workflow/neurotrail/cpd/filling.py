@@ -12,10 +12,13 @@ from neurotrail.cpd.labels import renumbered
 from neurotrail.cpd.matching import best_pairs
 from neurotrail.cpd.segments import Progress, silently
 from neurotrail.cpd.settings import FillingSettings
+from neurotrail.cpd.smoothing import smooth
 from neurotrail.model import Bools, Detections, Floats, Ints, Tracks
 
 JUMP = 5 / 7
 """In spacings: the published 5 pixels, where spots lay 7 apart."""
+JUMP_STEPS = 5
+"""A jump is also this many of the track's usual steps, as a wide neuron's spots scatter."""
 CLOSEST = 3 / 7
 """In spacings: how near to its estimate a gap takes a free detection."""
 JUMP_POINTS = 5
@@ -41,19 +44,31 @@ def fill(
     # Only extended tracks have points before their first spot.
     sweeps = [shots, shots[::-1]] if settings.extend_tracks else [shots]
     drift = film.spacing * _drift(grid, [progress(s, "filling gaps") for s in sweeps], film)
+    was_detected = spots >= 0
     if settings.correct_jumps:
         spots[_jumps(grid, (detections.positions[spots] - drift) / film.spacing, spots >= 0)] = -1
-    carried = drift if settings.interpolation == "field" else 0.0
+    carried = drift if settings.interpolation in ("field", "jumps") else 0.0
     positions = carried + grid.interpolate(detections.positions[spots] - carried, spots >= 0)
     kept = _in_short_gaps(grid, spots >= 0, settings)
+    if settings.interpolation == "jumps":
+        kept = was_detected
     if settings.interpolation == "closest":
         _take_closest(detections, grid, times, spots, positions, kept, CLOSEST * film.spacing)
+    smoothed = drift + smooth(grid.tracks, positions - drift, spots >= 0)
     # More digits than a thousandth of the spacing would only swell the tables.
-    positions = positions.round(3 - int(np.floor(np.log10(film.spacing))))
+    digits = 3 - int(np.floor(np.log10(film.spacing)))
+    positions, smoothed = positions.round(digits), smoothed.round(digits)
     positions[spots >= 0] = detections.positions[spots[spots >= 0]]
     slips = _slips(grid, (positions - drift) / film.spacing, spots >= 0)
-    frames = frames[grid.times]
-    return Tracks(grid.tracks[kept], frames[kept], positions[kept], spots[kept], slips[kept])
+    columns: tuple[np.ndarray, ...] = (
+        grid.tracks,
+        frames[grid.times],
+        positions,
+        spots,
+        slips,
+        smoothed,
+    )
+    return Tracks(*(column[kept] for column in columns))
 
 
 def _drift(grid: Grid, sweeps: list[Iterable[tuple[Frame, Ints, int]]], film: Film) -> Floats:
@@ -83,8 +98,13 @@ def _jumps(grid: Grid, places: Floats, detected: Bools) -> Ints:
     points = np.flatnonzero(detected)
     tracks, places = grid.tracks[points], places[points]
     steps = np.sqrt(squares(np.diff(places, axis=0)))
+    is_same = np.diff(tracks) == 0
+    usual = np.bincount(tracks[1:], is_same * steps.clip(max=JUMP)) / np.bincount(tracks[1:]).clip(
+        1
+    )
+    least = np.maximum(JUMP, JUMP_STEPS * usual[tracks[1:]])
     jumps: list[int] = []
-    for start in np.flatnonzero((steps > JUMP) & (np.diff(tracks) == 0)).tolist():
+    for start in np.flatnonzero((steps > least) & is_same).tolist():
         later = np.arange(start + 2, min(start + 2 + JUMP_POINTS, len(points)))
         distances = np.sqrt(squares(places[later] - places[start]))
         returns = later[(tracks[later] == tracks[start]) & (2 * distances < steps[start])]

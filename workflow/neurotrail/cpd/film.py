@@ -1,5 +1,6 @@
 """A video's spots, frame by frame, freed of their units."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -46,9 +47,9 @@ class Film:
         """2 or 3."""
         return self.frames[0].spots.shape[1]
 
-    def during(self, span: range) -> Self:
+    def during(self, times: Iterable[int]) -> Self:
         """Return some of the frames."""
-        return replace(self, frames=self.frames[span.start : span.stop])
+        return replace(self, frames=[self.frames[time] for time in times])
 
 
 def _normal_scores(intensities: Floats) -> Floats:

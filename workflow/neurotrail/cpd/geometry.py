@@ -71,6 +71,21 @@ def spread_out(points: Floats, count: int) -> Ints:
     return np.array(picks)
 
 
+def rigid_fit(sources: Floats, targets: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return the rotations and shifts for which `sources @ rotations + shifts` is near `targets`.
+
+    Both are (..., n, dimensions), and the weights are (..., n).
+    """
+    shares = (weights / (weights.sum(axis=-1, keepdims=True) + 1e-12))[..., None, :]
+    origins, ends = shares @ sources, shares @ targets
+    products = ((sources - origins).mT * shares) @ (targets - ends)
+    # Where points leave the rotation open, this makes it the least.
+    left, _, right = np.linalg.svd(products + 1e-6 * np.eye(sources.shape[-1]))
+    left[..., -1] *= np.linalg.det(left @ right)[..., None]
+    rotations = left @ right
+    return rotations, ends - origins @ rotations
+
+
 def _sample(clouds: Sequence[Floats]) -> Sequence[Floats]:
     return clouds[:: max(1, len(clouds) // SAMPLED_FRAMES)]
 

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from neurotrail.cpd.matching import most_shared
 from neurotrail.model import Bools, Ints
 
 SHORT_SHARE = 0.1
@@ -21,10 +24,10 @@ def renumbered(labels: Ints, least: int) -> Ints:
     return numbers[places]
 
 
-def without_strays(labels: Sequence[Ints]) -> list[Ints]:
-    """Drop the tracks of a single spot from each frame's labels, and renumber the others."""
+def without_strays(labels: Sequence[Ints], least: int = 2) -> list[Ints]:
+    """Drop the tracks of under `least` spots from each frame's labels, and renumber the others."""
     ends = np.cumsum([len(label) for label in labels])
-    return np.split(renumbered(np.concatenate(labels), 2), ends[:-1])
+    return np.split(renumbered(np.concatenate(labels), least), ends[:-1])
 
 
 def is_short(counts: Ints) -> Bools:
@@ -60,3 +63,31 @@ def sightings(labels: Sequence[Ints]) -> Bools:
     for row, label in zip(seen, labels, strict=True):
         row[label] = True
     return seen[:, :-1]
+
+
+def scenes(labels: Sequence[Ints]) -> list[Ints]:
+    """Group the frames that tracks connect, in order of their first; others are in no group."""
+    times = np.repeat(np.arange(len(labels)), [len(label) for label in labels])
+    tracks = np.concatenate(labels)
+    times, tracks = times[tracks >= 0], tracks[tracks >= 0]
+    homes = np.zeros(count_tracks(labels), int)
+    homes[tracks] = times
+    links = sparse.coo_array(
+        (np.ones(len(times), bool), (times, homes[tracks])), (len(labels),) * 2
+    )
+    used = np.unique(times)
+    groups = connected_components(links, directed=False)[1][used]
+    return [used[groups == group] for group in np.unique(groups)]
+
+
+def names_after(labels: Sequence[Ints], known: Sequence[Ints], issued: int) -> Ints:
+    """Name each track after the known one that shares most of its spots, or else anew.
+
+    The `known` labels are those of the first frames; new names start at `issued`.
+    """
+    names = np.full(count_tracks(labels), -1)
+    if known:
+        tracks, old = most_shared(np.concatenate(labels[: len(known)]), np.concatenate(known))
+        names[tracks] = old
+    names[names < 0] = issued + np.arange(np.count_nonzero(names < 0))
+    return names

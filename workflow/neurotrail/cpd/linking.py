@@ -3,11 +3,14 @@
 Lengths are in units of the spots' spacing.
 """
 
+import math
+
 import numpy as np
 
+from neurotrail.cpd import constants
 from neurotrail.cpd.alignment import Alignment
-from neurotrail.cpd.body import FRESH_START, Body
-from neurotrail.cpd.film import Film
+from neurotrail.cpd.body import Body
+from neurotrail.cpd.film import Film, Frame
 from neurotrail.cpd.geometry import squares
 from neurotrail.cpd.matching import best_pairs
 from neurotrail.cpd.neurons import Neurons, log_density
@@ -17,12 +20,6 @@ RECORDS = 2**4
 """Kinds of recent record: lit or dark in each of four frames."""
 SETTLED_HITS = 5
 """Beyond this many sightings, only the recent record matters."""
-FIRST_NOVELTY, LEAST_NOVELTY = 0.2, 0.02
-"""Share of a frame's spots that belong to no known neuron."""
-LOST_SHARE, EXPLAINED = 0.4, 0.6
-"""A frame is lost if so many neurons are astray, unless they explain so many of its spots."""
-SKIPPED_FRAMES = 2
-"""Lost frames are passed over, as a flash or blur may soon end. After more, all starts anew."""
 
 
 class Visibility:
@@ -48,47 +45,83 @@ class Visibility:
         return np.minimum(neurons.hits, SETTLED_HITS) * RECORDS + neurons.records % RECORDS
 
 
+class Follower:
+    """One body, and what has been learned about finding it in the next frame."""
+
+    def __init__(self, film: Film) -> None:
+        self.body, self.n_frames = Body(film.dimensions), 0
+        self._room, self._visibility = film.room, Visibility()
+        self._novelty, self._astray, self._surprise = constants.FIRST_CLUTTER, 0.0, 0.0
+
+    def is_tentative(self) -> bool:
+        """Tell whether the body may yet be noise. It is then tried last, and forgotten first."""
+        return self.n_frames < constants.TENTATIVE_FRAMES
+
+    def recognise(self, spots: Floats) -> Ints | None:
+        """Label the spots that known neurons claim; return None if the body is not among them."""
+        body, neurons, clutter = self.body, self.body.neurons, self._novelty / self._room
+        label = np.full(len(spots), -1)
+        if not len(neurons):
+            return label
+        chances, variances = self._visibility.chances(neurons), neurons.variances + body.noise
+        alignment = Alignment(body.predicted(), variances, chances, body.basis, spots, clutter)
+        # Nothing is known of the first step, and in a regular pattern a wrong one fits well.
+        tolerance = -1 if self.n_frames == 1 else 1.5 * self._astray
+        fit, astray = alignment.solve(
+            restless=self._surprise > constants.WIDE_STEP, tolerance=tolerance
+        )
+        is_explained = fit.found.sum() > constants.EXPLAINED_SHARE * len(spots)
+        if astray > constants.LOST_SHARE and not is_explained and len(spots) > constants.FEW_SPOTS:
+            return None
+        seen, taken = assign(fit.positions, variances, chances, spots, fit.near, clutter)
+        self._visibility.learn(neurons, seen)
+        label[taken] = neurons.ids[seen]
+        surprise = math.sqrt(
+            np.average(squares(fit.positions - alignment.predicted), weights=chances)
+        )
+        self._surprise += constants.LEARNING_RATE * (
+            min(surprise, 3 * constants.WIDE_STEP) - self._surprise
+        )
+        self._astray += constants.LEARNING_RATE * (
+            min(astray, constants.MOST_USUALLY_ASTRAY) - self._astray
+        )
+        self._novelty += constants.LEARNING_RATE * (
+            max(np.mean(label < 0), constants.LEAST_CLUTTER) - self._novelty
+        )
+        return label
+
+    def follow(self, frame: Frame, label: Ints) -> None:
+        """Take in a frame whose spots are all labelled."""
+        self.body.move(frame, label)
+        self.body.observe(frame, label)
+        self.body.forget()
+        self.n_frames += 1
+
+
 def link(film: Film) -> list[Ints]:
-    """Return the track of every spot of every frame; -1 in a frame that was not recognised."""
-    body, visibility = Body(film.dimensions), Visibility()
-    labels, issued, novelty, lost_frames = [], 0, FIRST_NOVELTY, 0
+    """Return the track of every spot of every frame.
+
+    A frame that shows none of the latest bodies starts another. So a flash or blur is passed
+    over, and sets of neurons that light up in turn are followed side by side.
+    """
+    followers: list[Follower] = []
+    labels, issued = [], 0
     for frame in film.frames:
-        label, is_lost = _recognise(body, visibility, frame.spots, novelty / film.room)
-        labels.append(label)
-        lost_frames = lost_frames + 1 if is_lost else 0
-        if lost_frames > SKIPPED_FRAMES:
-            body, lost_frames = Body(film.dimensions), 0
-        elif is_lost:
-            continue
+        for follower in sorted(followers, key=Follower.is_tentative):
+            if (label := follower.recognise(frame.spots)) is not None:
+                break
+        else:
+            follower, label = Follower(film), np.full(len(frame.spots), -1)
         fresh = np.flatnonzero(label < 0)
         label[fresh] = issued + np.arange(len(fresh))
         issued += len(fresh)
-        if len(body.neurons):
-            novelty += 0.2 * (max(len(fresh) / len(label), LEAST_NOVELTY) - novelty)
-        body.move(frame, label)
-        body.observe(frame, label)
-        body.forget()
+        follower.follow(frame, label)
+        labels.append(label)
+        others = [other for other in followers if other is not follower]
+        followers = [follower, *sorted(others, key=Follower.is_tentative)][
+            : constants.FOLLOWED_BODIES
+        ]
     return labels
-
-
-def _recognise(
-    body: Body, visibility: Visibility, spots: Floats, clutter: float
-) -> tuple[Ints, bool]:
-    """Label the spots that known neurons claim, and tell whether the body has been lost."""
-    neurons, label = body.neurons, np.full(len(spots), -1)
-    if not len(neurons):
-        return label, False
-    chances, variances = visibility.chances(neurons), neurons.variances + body.noise
-    fit, astray = Alignment(
-        body.predicted(), variances, chances, body.basis, spots, clutter
-    ).solve()
-    is_explained = fit.found.sum() > EXPLAINED * len(spots)
-    if astray > LOST_SHARE and not is_explained and len(spots) > FRESH_START:
-        return label, True
-    seen, taken = assign(fit.positions, variances, chances, spots, fit.near, clutter)
-    visibility.learn(neurons, seen)
-    label[taken] = neurons.ids[seen]
-    return label, False
 
 
 def assign(

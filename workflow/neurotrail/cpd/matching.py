@@ -10,6 +10,7 @@ from neurotrail.model import Floats, Ints
 DENSE_CELLS = 40_000
 """Up to this size, a full table is solved sooner than a sparse one is built."""
 PRECISION = 1e6
+PROPAGATIONS = 8
 
 
 def best_pairs(left: Ints, right: Ints, gains: Floats) -> tuple[Ints, Ints]:
@@ -32,6 +33,19 @@ def best_pairs(left: Ints, right: Ints, gains: Floats) -> tuple[Ints, Ints]:
     solve = _dense if len(lefts) * len(rights) <= DENSE_CELLS else _sparse
     chosen = solve(rows, columns, gains[contested])
     return np.append(left[sure], lefts[chosen[0]]), np.append(right[sure], rights[chosen[1]])
+
+
+def pair_chances(near: Ints, log_odds: Floats) -> Floats:
+    """Return the chance of each pair over all one-to-one pairings, not only the best.
+
+    Row i of `near` lists the partners that i may have, with the log odds of each against none.
+    The chances come from belief propagation (Williams and Lau 2014).
+    """
+    odds = free = np.exp(log_odds.clip(-30, 25))
+    for _ in range(PROPAGATIONS):
+        bids = odds / (1 + free.sum(axis=1, keepdims=True) - free)
+        free = odds / (1 + np.bincount(near.ravel(), bids.ravel())[near] - bids)
+    return free / (1 + free.sum(axis=1, keepdims=True))
 
 
 def most_shared(first: Ints, second: Ints) -> tuple[Ints, Ints]:

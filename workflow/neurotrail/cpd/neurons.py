@@ -8,10 +8,8 @@ from typing import Self
 
 import numpy as np
 
+from neurotrail.cpd import constants
 from neurotrail.model import Bools, Floats, Ints
-
-TAILS = 5.0
-"""Degrees of freedom of the Student distribution that spots scatter by."""
 
 
 @dataclass(eq=False)
@@ -23,6 +21,7 @@ class Neurons:
         positions: Where it is.
         variances: Uncertainty of the position along one axis.
         velocities: The field's last step there.
+        drifts: Its own recent steps against that field, on average.
         offsets: From the position to the neuron's usual place among its neighbours.
         errors: From the position to its spot in the last frame; 0 if it was dark.
         anchors: The place at which the field's basis functions are evaluated for it.
@@ -36,6 +35,7 @@ class Neurons:
     positions: Floats
     variances: Floats
     velocities: Floats
+    drifts: Floats
     offsets: Floats
     errors: Floats
     anchors: Floats
@@ -52,6 +52,7 @@ class Neurons:
             positions=spots,
             variances=np.full(len(ids), variance),
             velocities=np.zeros_like(spots),
+            drifts=np.zeros_like(spots),
             offsets=np.zeros_like(spots),
             errors=np.zeros_like(spots),
             anchors=spots,
@@ -66,6 +67,11 @@ class Neurons:
         """Each neuron's usual place among its neighbours."""
         return self.positions + self.offsets
 
+    def rows(self, ids: Ints) -> Ints:
+        """Return the rows of neurons that are known to be here."""
+        order = np.argsort(self.ids)
+        return order[np.searchsorted(self.ids, ids, sorter=order)]
+
     def __len__(self) -> int:
         return len(self.ids)
 
@@ -78,12 +84,16 @@ class Neurons:
         return type(self)(*map(np.concatenate, columns))
 
 
-def credence(errors: Floats, dimensions: int) -> Floats:
+def student_weight(errors: Floats, dimensions: int) -> Floats:
     """Return the weight that Student's distribution gives to squared standardised errors."""
-    return (TAILS + dimensions) / (TAILS + errors)
+    return (constants.DEGREES_OF_FREEDOM + dimensions) / (constants.DEGREES_OF_FREEDOM + errors)
 
 
-def log_density(distances: Floats, variances: Floats, dimensions: int) -> Floats:
+def log_density(distances: Floats, variances: Floats | float, dimensions: int) -> Floats:
     """Return the log density of Student's distribution at squared distances from its centre."""
-    tail = (TAILS + dimensions) / 2 * np.log1p(distances / (TAILS * variances))
+    tail = (
+        (constants.DEGREES_OF_FREEDOM + dimensions)
+        / 2
+        * np.log1p(distances / (constants.DEGREES_OF_FREEDOM * variances))
+    )
     return -dimensions / 2 * np.log(2 * np.pi * variances) - tail

@@ -48,14 +48,23 @@ def score_labels(neurons: Ints, tracks: Ints) -> dict[str, float]:
     }
 
 
+def purities(neurons: Ints, tracks: Ints) -> tuple[Ints, Ints]:
+    """Count for each track the spots of its main neuron, and all of its spots that are scored."""
+    count, width = tracks.max(initial=-1) + 1, neurons.max(initial=0) + 1
+    both = (tracks >= 0) & (neurons >= 0)
+    pairs, shared = np.unique(tracks[both] * width + neurons[both], return_counts=True)
+    right = np.zeros(count, int)
+    np.maximum.at(right, pairs // width, shared)
+    return right, np.bincount(tracks[(tracks >= 0) & (neurons != UNKNOWN)], minlength=count)
+
+
 def score_tracks(detections: Detections, tracks: Tracks, truth: Truth) -> dict[str, float]:
-    """Return `score_labels`, and how far each neuron lies from the track that it is paired with.
+    """Return `score_labels`, the tracks' `purity`, and how far neurons lie from their tracks.
 
     `rmse` is over all frames that a pair shares, filled ones too, and `median_rmse` is the median
     of the pairs' own. A truth that names rows puts each neuron at its detections.
     """
-    labels = np.full(len(detections), -1)
-    labels[tracks.spots[tracks.detected]] = tracks.tracks[tracks.detected]
+    labels = tracks.labels(len(detections))
     if truth.rows is None:
         assert truth.frames is not None
         assert truth.positions is not None
@@ -76,7 +85,9 @@ def score_tracks(detections: Detections, tracks: Tracks, truth: Truth) -> dict[s
     partners = np.full(max(known[0].max(), 0) + 1 - UNKNOWN, -1)
     paired_neurons, paired_tracks = most_shared(neurons, labels)
     partners[paired_neurons] = paired_tracks
-    return score_labels(neurons, labels) | _errors(tracks, partners[known[0]], *known[1:])
+    right, scored = purities(neurons, labels)
+    scores = score_labels(neurons, labels) | {"purity": right.sum() / max(scored.sum(), 1)}
+    return scores | _errors(tracks, partners[known[0]], *known[1:])
 
 
 def _numbered(labels: Ints) -> tuple[Ints, Ints]:

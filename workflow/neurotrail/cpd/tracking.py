@@ -24,14 +24,7 @@ def track_segment(detections: Detections, settings: TrackingSettings) -> Ints:
     """Return the track of each spot of one segment, or -1."""
     if settings.method == "sequential":
         return sequential.track(detections)
-    return published.track(
-        detections,
-        hard=settings.method == "hard",
-        motion_correction=settings.motion_correction,
-        reference_frames=int(settings.reference_frames),
-        cutoff=settings.cutoff,
-        engine=settings.engine,
-    )
+    return published.track(detections, settings)
 
 
 def splice(

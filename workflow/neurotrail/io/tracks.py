@@ -19,15 +19,20 @@ def write_tracks(
 ) -> None:
     """Write a row for each track in each frame, in the input's units."""
 
+    def coordinates(positions: np.ndarray, suffix: str) -> dict[str, np.ndarray]:
+        axes = zip("xyz", positions.T, (1, 1, z_scale), strict=False)
+        return {axis + suffix: values / scale for axis, values, scale in axes}
+
     def part(points: slice) -> dict[str, np.ndarray]:
         spots, frames = tracks.spots[points], tracks.frames[points]
-        axes = zip("xyz", tracks.positions[points].T, (1, 1, z_scale), strict=False)
         columns: dict[str, np.ndarray] = {"track": tracks.tracks[points], "frame": frames}
-        columns |= {axis: values / scale for axis, values, scale in axes}
+        columns |= coordinates(tracks.positions[points], "")
         columns["row"] = np.where(spots >= 0, detections.rows[spots], np.nan)
         columns["interpolated"] = spots < 0
         columns["intensity"] = np.where(spots >= 0, detections.intensities[spots], np.nan)
-        return columns | ({"time_s": frames / frame_rate} if frame_rate else {})
+        columns |= {"time_s": frames / frame_rate} if frame_rate else {}
+        smoothed = tracks.positions if tracks.smoothed is None else tracks.smoothed
+        return columns | coordinates(smoothed[points], "_smooth")
 
     starts = range(0, max(len(tracks.spots), 1), POINTS_AT_ONCE)
     write_table_parts((part(slice(start, start + POINTS_AT_ONCE)) for start in starts), path)

@@ -107,6 +107,7 @@ class Tracks:
         spots: (n,) index into the `Detections`, or -1 for a point that was filled in.
         slips: (n,) distance that a detected point has moved against the tissue since its
             track's last one, in units of the spots' spacing.
+        smoothed: (n, 2 or 3) positions with less of the detector's noise.
     """
 
     tracks: Ints
@@ -114,11 +115,18 @@ class Tracks:
     positions: Floats
     spots: Ints
     slips: Floats
+    smoothed: Floats | None = None
 
     @property
     def detected(self) -> Bools:
         """Whether each point is a detection."""
         return self.spots >= 0
+
+    def labels(self, n_spots: int) -> Ints:
+        """Return the track of each spot of the `Detections`, or -1."""
+        labels = np.full(n_spots, -1)
+        labels[self.spots[self.detected]] = self.tracks[self.detected]
+        return labels
 
     @property
     def n_tracks(self) -> int:

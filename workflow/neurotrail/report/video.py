@@ -9,6 +9,7 @@ from neurotrail.model import Detections
 from neurotrail.report import colours, style
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.video_activity import add_activity
+from neurotrail.report.video_doubt import add_doubt
 from neurotrail.report.video_player import add_player
 from neurotrail.report.wording import count, number, percent
 
@@ -23,7 +24,9 @@ MEANINGS = {
     "population_correlation": "Correlation of its intensity with the mean of all other tracks",
     "network": "The group of tracks whose intensity it follows",
     "network_correlation": "Correlation of its intensity with the rest of that group",
-    "doubts": "short: few detections; slip: a long step against the tissue; rough: uneven trace",
+    "purity": "Estimated share of its spots that belong to its main neuron",
+    "same_as": "A larger track that probably follows the same neuron",
+    "doubts": "mixed: low purity; split: its neuron probably has another track too",
 }
 
 
@@ -34,15 +37,19 @@ def video_panel(
     panel = Panel("video", name, "Tracks", _finding(summary), _trust(summary), order=10)
     panel.headline(
         Fact("Tracks", summary["n_tracks"], "Series of spots that are taken to be one neuron"),
-        Fact("Consistent", summary["n_consistent"], "In over half of the frames, without a jump"),
-        Fact("Doubtful", summary["n_doubtful"], "Short, slipping or of uneven intensity"),
+        Fact("Purity", percent(summary["estimated_purity"]), "Estimated share of right spots"),
+        Fact("Doubtful", summary["n_doubtful"], "Tracks that may mix neurons, or share one"),
         Fact("Spots tracked", percent(summary["share_assigned"]), "Detections that are in a track"),
+    )
+    panel.facts(
+        Fact("Consistent", summary["n_consistent"], "In over half of the frames, without a jump"),
         Fact("Filled in", percent(summary["share_interpolated"]), "Positions without a detection"),
     )
     if "truth" in summary:
         panel.facts(*_against_truth(summary["truth"]))
     add_player(panel, detections, tables["tracks"], tables["quality"], summary)
     if summary["n_tracks"]:
+        add_doubt(panel, tables["tracks"], tables["quality"], tables["frames"])
         _add_counts(panel, tables["frames"], tables["quality"], summary["lost_frames"])
         add_activity(panel, tables["tracks"], tables["quality"], tables["frames"])
         shown = tables["quality"].drop(columns="doubtful").dropna(axis="columns", how="all")
@@ -63,6 +70,9 @@ def _finding(summary: dict[str, Any]) -> str:
 
 def _trust(summary: dict[str, Any]) -> str:
     sentences = [f"Flagged as doubtful: {count(summary['n_doubtful'], 'track')}."]
+    if summary["n_tracks"]:
+        right = percent(summary["estimated_purity"])
+        sentences.insert(0, f"An estimated {right} of tracked spots are with the right neuron.")
     if summary["lost_frames"]:
         sentences.append(f"The body was lost in {count(len(summary['lost_frames']), 'frame')}.")
     if "truth" in summary:

@@ -5,8 +5,8 @@ additionalProperties: false
 properties:
   method:
     description: >-
-      `sequential` follows the deforming body from frame to frame. `soft` and `hard` are the
-      published registration vectors.
+      `sequential` follows the deforming body from frame to frame and learns an atlas of it.
+      `soft` and `hard` are the published registration vectors.
     enum: [sequential, soft, hard]
     default: sequential
   segment_frames:
@@ -29,8 +29,8 @@ properties:
   interpolation:
     description: >-
       How gaps are filled: along the deformation `field`, on a `linear` path, by the `closest`
-      free detections on that path, or `none`.
-    enum: [field, linear, closest, none]
+      free detections on that path, or `none`. `jumps` leaves gaps open, but corrects jumps.
+    enum: [field, linear, closest, jumps, none]
     default: field
   max_gap_frames:
     description: Longer gaps are left open. If empty, all are filled.
@@ -69,6 +69,15 @@ properties:
       - { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
       - { const: auto }
     default: auto
+  compare_cutoffs:
+    description: >-
+      Also track each video by `hard` and `soft` at each of these cutoffs, and compare them in
+      cutoffs.tsv and the report.
+    type: array
+    items: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
+    uniqueItems: true
+    maxItems: 20
+    default: []
   engine:
     description: "`soft` and `hard`: whose CPD to use. Both give the same fits; ours is faster."
     enum: [neurotrail, pycpd]

@@ -1,47 +1,43 @@
-"""Motion correction: take every frame to the first by a thin-plate spline.
+"""Motion correction as published: a chain of thin-plate splines takes every frame to the first.
 
 Lengths are in units of the spots' spacing.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from neurotrail.cpd.film import Film
-from neurotrail.cpd.geometry import spread_out
-from neurotrail.cpd.labels import count_tracks
-from neurotrail.cpd.linking import link
+from neurotrail.cpd.film import Film, Frame
+from neurotrail.cpd.geometry import nearest, spread_out
 from neurotrail.model import Floats, Ints
 
 FIDUCIAL_SHARE = 0.33
-MAX_FIDUCIALS = 400
+LEAST_FIDUCIALS, MAX_FIDUCIALS = 10, 400
 SMOOTHING = 3.0
 
 
 def corrected(film: Film) -> list[Floats]:
     """Return each frame's spots where they would lie in the first frame.
 
-    CPD pairs the spots of successive frames. A fiducial is drawn to the mean of its corrected
-    places so far, so that the errors of the splines do not add up.
+    A spline takes a frame's fiducials to the corrected places of their partners in the last one.
     """
-    labels = link(film)
-    clouds: list[Floats] = []
-    sums, counts = (
-        np.zeros((count_tracks(labels), film.dimensions)),
-        np.zeros(count_tracks(labels) + 1),
-    )
-    for frame, label in zip(film.frames, labels, strict=True):
-        chosen = _fiducials(frame.spots, np.flatnonzero(counts[label]))
-        shifts = sums[label[chosen]] / counts[label[chosen], None] - frame.spots[chosen]
+    clouds = [film.frames[0].spots]
+    for before, frame in pairwise(film.frames):
+        partners = nearest(before.spots, frame.spots, 1)[1][:, 0]
+        chosen_back = nearest(frame.spots, before.spots, 1)[1][partners, 0]
+        chosen = _fiducials(frame, np.flatnonzero(chosen_back == np.arange(len(partners))))
+        shifts = clouds[-1][partners[chosen]] - frame.spots[chosen]
         clouds.append(frame.spots + _spline(frame.spots[chosen], shifts, frame.spots))
-        sums[label[label >= 0]] += clouds[-1][label >= 0]
-        counts[label[label >= 0]] += 1
     return clouds
 
 
-def _fiducials(spots: Floats, paired: Ints) -> Ints:
-    """Choose some of the paired spots, spread evenly so that no limb is left without."""
-    count = int(np.clip(FIDUCIAL_SHARE * len(paired), 10, MAX_FIDUCIALS))
-    return paired[spread_out(spots[paired], count)] if len(paired) else paired
+def _fiducials(frame: Frame, paired: Ints) -> Ints:
+    """Choose the brightest of the paired spots; if all are alike, some that are spread evenly."""
+    count = int(np.clip(FIDUCIAL_SHARE * len(paired), LEAST_FIDUCIALS, MAX_FIDUCIALS))
+    if frame.brightness.any() or not len(paired):
+        return paired[np.argsort(-frame.brightness[paired], kind="stable")[:count]]
+    return paired[spread_out(frame.spots[paired], count)]
 
 
 def _spline(fiducials: Floats, shifts: Floats, spots: Floats) -> Floats:

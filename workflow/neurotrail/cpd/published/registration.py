@@ -54,14 +54,13 @@ def posterior(moved: Floats, target: Floats, variance: float) -> sparse.csr_arra
     return sparse.csr_array((shares.ravel(), places), shape=(len(moved), len(target)))
 
 
-def drift(
-    source: Floats, target: Floats, variance: float, basis: Floats, stiffness: float
-) -> Iterator[Step]:
-    """Yield the steps of CPD for a field in the span of `basis`, with a ridge on its weights.
+def own_engine(source: Floats, target: Floats, variance: float) -> Iterator[Step]:
+    """Yield the steps of affine CPD.
 
     Each target point looks only at the source points that can matter to it. They are found
     again once the source has moved or the Gaussians have widened.
     """
+    basis = np.column_stack([np.ones(len(source)), source - source.mean(axis=0)])
     moved, searched = source, Step(source, 0.0)
     while True:
         is_stale = squares(moved - searched.moved).max() > searched.variance / 16
@@ -70,15 +69,9 @@ def drift(
         shares = _shares(moved, target, variance, near)
         mass, sums = gather(shares, near, target, len(source))
         pulls = sums - mass[:, None] * source
-        moved = source + basis @ field.fit(basis, mass, pulls, stiffness * variance)[0]
+        moved = source + basis @ field.fit(basis, mass, pulls, 0.0)[0]
         variance = float(np.vdot(shares, _distances(moved, target, near))) / target.size
         yield Step(moved, variance)
-
-
-def own_engine(source: Floats, target: Floats, variance: float) -> Iterator[Step]:
-    """Yield the steps of affine CPD."""
-    basis = np.column_stack([np.ones(len(source)), source - source.mean(axis=0)])
-    return drift(source, target, variance, basis, 0.0)
 
 
 def pycpd_engine(source: Floats, target: Floats, variance: float) -> Iterator[Step]:

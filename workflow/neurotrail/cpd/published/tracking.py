@@ -1,6 +1,7 @@
 """Track a segment by registration vectors, and splice segments by distance."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from neurotrail.cpd.matching import best_pairs
 from neurotrail.cpd.published import correction
 from neurotrail.cpd.published.clustering import neurons_of
 from neurotrail.cpd.published.registration import ENGINES
-from neurotrail.cpd.published.vectors import registration_vectors
+from neurotrail.cpd.published.vectors import posteriors, registration_vectors
 from neurotrail.cpd.segments import Progress, silently
+from neurotrail.cpd.settings import TrackingSettings
 from neurotrail.model import Detections, Floats, InputError, Ints
 from neurotrail.model.points import Segment
 
@@ -22,20 +24,28 @@ SPLICE_DISTANCE = 3 / 7
 LEAST_SHARED_FRAMES = 2
 
 
-def track(
+def track(detections: Detections, settings: TrackingSettings) -> Ints:
+    """Return the track of each spot of one segment, or -1."""
+    cutoff = None if settings.cutoff == "auto" else float(settings.cutoff)
+    [labels] = labels_by_cutoff(detections, settings, [settings.method], [cutoff]).values()
+    return labels
+
+
+def labels_by_cutoff(
     detections: Detections,
-    *,
-    hard: bool = False,
-    motion_correction: str = "auto",
-    reference_frames: int = 10,
-    cutoff: float | str = "auto",
-    engine: str = "neurotrail",
-) -> Ints:
-    """Return the track of each spot of one segment, or -1. The options are the settings."""
-    clouds = _corrected(detections, motion_correction)
-    vectors = registration_vectors(clouds, ENGINES[engine], reference_frames, hard=hard)
+    settings: TrackingSettings,
+    methods: Sequence[str],
+    cutoffs: Sequence[float | None],
+) -> dict[tuple[str, float | None], Ints]:
+    """Track one segment by each method at each cutoff. They share the registrations."""
+    clouds = _corrected(detections, settings.motion_correction)
+    blocks = posteriors(clouds, ENGINES[settings.engine], int(settings.reference_frames))
     frames = np.repeat(np.arange(detections.n_frames), np.diff(detections.starts))
-    return neurons_of(vectors, frames, None if cutoff == "auto" else float(cutoff))
+    vectors = {method: registration_vectors(blocks, hard=method == "hard") for method in methods}
+    return {
+        (method, cutoff): neurons_of(vectors[method], frames, cutoff)
+        for method, cutoff in product(methods, cutoffs)
+    }
 
 
 def splice(

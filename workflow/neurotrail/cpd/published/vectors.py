@@ -17,18 +17,23 @@ FAINT_CHANCE = 1e-3
 """Smaller entries are dropped, which keeps the vectors sparse."""
 
 
-def registration_vectors(
-    clouds: Sequence[Floats], engine: Engine, reference_frames: int, *, hard: bool
-) -> sparse.csr_array:
-    """Return a row for each spot of each frame, with a column for each spot of each reference."""
+def posteriors(
+    clouds: Sequence[Floats], engine: Engine, reference_frames: int
+) -> list[sparse.csr_array]:
+    """Return for each reference a row for each spot of each frame, and a column for its own."""
     first = min(reference_frames, len(clouds)) // 2
     blocks = []
     for reference in range(first, len(clouds), reference_frames):
         earlier = list(_outwards(clouds[reference::-1], engine))
         later = list(_outwards(clouds[reference:], engine))
         chances = sparse.vstack(earlier[:0:-1] + later, format="csr")
-        blocks.append(_hardened(chances) if hard else chances * (chances > FAINT_CHANCE))
-    return sparse.hstack(blocks, format="csr")
+        blocks.append(chances * (chances > FAINT_CHANCE))
+    return blocks
+
+
+def registration_vectors(blocks: Sequence[sparse.csr_array], *, hard: bool) -> sparse.csr_array:
+    """Join each spot's rows of the `posteriors`; if `hard`, a 1 stands for each row's maximum."""
+    return sparse.hstack([_hardened(block) if hard else block for block in blocks], format="csr")
 
 
 def _outwards(clouds: Sequence[Floats], engine: Engine) -> Iterator[sparse.csr_array]:

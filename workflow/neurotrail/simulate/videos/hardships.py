@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import special_ortho_group
 
+from neurotrail.simulate.videos.breaks import junk_frames, pause, sets_in_turn, stage_jump
+
 
 def moved(spots: pd.DataFrame) -> pd.DataFrame:
     """Put the coordinates in another unit, orientation and place."""
@@ -52,5 +54,8 @@ def tiled(spots: pd.DataFrame, copies: int) -> pd.DataFrame:
 
 HARDSHIPS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
     hardship.__name__: hardship
-    for hardship in (moved, fewer_neurons, fewer_detections, slower, without_intensity)
+    for hardship in (
+        *(moved, fewer_neurons, fewer_detections, slower, without_intensity),
+        *(junk_frames, pause, stage_jump, sets_in_turn),
+    )
 }

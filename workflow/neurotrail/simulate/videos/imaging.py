@@ -11,6 +11,7 @@ from scipy.signal import lfilter
 from scipy.spatial import cKDTree
 
 from neurotrail.model import Floats
+from neurotrail.simulate.videos.free_worm import free_worm_motion, split_nuclei
 from neurotrail.simulate.videos.motion import hydra_motion, wander, worm_motion
 from neurotrail.simulate.videos.scenarios import Scenario
 
@@ -76,9 +77,12 @@ def simulate(scenario: Scenario, seed: int) -> tuple[pd.DataFrame, pd.DataFrame,
         positions, seen or not.
     """
     rng = np.random.default_rng(seed)
-    positions = (worm_motion if scenario.worm else hydra_motion)(rng, scenario)
+    motion = free_worm_motion if scenario.free else worm_motion if scenario.worm else hydra_motion
+    positions = motion(rng, scenario)
     light = brightness(rng, scenario)
     found = [detect(rng, scenario, p, b) for p, b in zip(positions, light, strict=True)]
+    if scenario.free:
+        found = split_nuclei(rng, found, scenario.neurons)
     rows = np.vstack(found)
     columns: dict[str, np.ndarray] = {
         "frame": np.repeat(np.arange(scenario.frames), [len(f) for f in found])

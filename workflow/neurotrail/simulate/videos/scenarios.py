@@ -21,6 +21,7 @@ class Scenario:
     noise: tuple[float, ...] = (0.3, 0.3)  # localisation error of a typical spot, per axis
     merge: float = 3.2  # spots nearer than this become one detection
     false_rate: float = 0.04  # false detections per neuron and frame
+    free: bool = False  # a worm as `free_worm` describes it
 
 
 SCENARIOS = {
@@ -30,5 +31,8 @@ SCENARIOS = {
         400, blinking=True, shortening=0.25, onset=7.0, period=170, bend=0.25, false_rate=0.015
     ),
     "worm3d": Scenario(200, neurons=130, worm=True, noise=(0.25, 0.25, 0.5), merge=2.0),
+    "free_worm": Scenario(
+        600, neurons=100, worm=True, free=True, noise=(0.3, 0.3, 0.5), merge=2.0, false_rate=0.02
+    ),
     "long": Scenario(5000, shortening=0.25, onset=7.0, period=600, bend=0.2),
 }

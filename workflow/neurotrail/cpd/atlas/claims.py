@@ -1,0 +1,91 @@
+"""Which neurons of an atlas claim each spot, and how strongly.
+
+Lengths are in units of the spots' spacing.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import convolve1d
+
+from neurotrail.cpd import constants
+from neurotrail.cpd.atlas.information import entropy, log_volumes
+from neurotrail.cpd.atlas.shape import Atlas
+from neurotrail.cpd.film import Film
+from neurotrail.cpd.geometry import nearest
+from neurotrail.cpd.matching import best_pairs
+from neurotrail.cpd.neurons import log_density
+from neurotrail.model import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """For each frame, (spots, candidates) neurons, and their log odds against a false spot."""
+
+    neurons: list[Ints]
+    odds: list[Floats]
+
+    @classmethod
+    def of(
+        cls, film: Film, atlas: Atlas, seen: Bools, brightness: Floats, *, continuous: bool
+    ) -> Self:
+        """Weigh place, brightness and how often a neuron is seen: if `continuous`, of late."""
+        dimensions, known = film.dimensions, np.flatnonzero(seen.any(axis=0))
+        clutter = _clutter(film, seen)
+        chances, precisions = _chances(seen, continuous), np.linalg.inv(atlas.spreads)
+        priors = np.log(chances / (1 - chances) / clutter) + np.linalg.slogdet(precisions)[1] / 2
+        usual, variance = _usual_brightness(brightness, atlas.weights > 0)
+        claims = cls([], [])
+        for time, frame in enumerate(film.frames):
+            spots, places = frame.spots @ atlas.rotations[time], atlas.expected[time]
+            spots += atlas.shifts[time]
+            near = known[nearest(places[known], spots, constants.ATLAS_CANDIDATES)[1]]
+            errors, inflation = spots[:, None] - places[near], atlas.inflation[time, near]
+            scaled = np.einsum("mkab,mkb->mka", precisions[near], errors)
+            odds = log_density(np.einsum("mka,mka->mk", scaled, errors), inflation, dimensions)
+            if variance:
+                own = frame.brightness[:, None]
+                likeness = log_density((own - usual[near]) ** 2, variance, 1)
+                odds += constants.BRIGHTNESS_WEIGHT * (likeness - log_density(own**2, 1.0, 1))
+            claims.neurons.append(near)
+            claims.odds.append(odds + priors[time, near])
+        return claims
+
+    def settle(self) -> list[Ints]:
+        """Return the likeliest labels that give a neuron at most one spot in a frame."""
+        labels = [np.full(len(near), -1) for near in self.neurons]
+        for label, near, odds in zip(labels, self.neurons, self.odds, strict=True):
+            neurons, spots = best_pairs(near, np.indices(near.shape)[0], odds)
+            label[spots] = neurons
+        return labels
+
+
+def is_worth_keeping(film: Film, atlas: Atlas, seen: Bools) -> Bools:
+    """Tell which neurons explain their spots better than false spots that meet by chance do."""
+    counts, again = seen.sum(axis=0), (seen[1:] & seen[:-1]).sum(axis=0)
+    sizes = log_volumes(atlas.spreads) + np.log(_clutter(film, seen))
+    worth = -counts * sizes - film.dimensions / 2 * (np.log(atlas.inflation) * seen).sum(axis=0)
+    irregularity = entropy(again, counts) + entropy(counts - again, len(seen) - counts)
+    return (worth * (1 - constants.FREE_SPOTS / counts.clip(1)) > irregularity) & (worth > 0)
+
+
+def _clutter(film: Film, seen: Bools) -> float:
+    stray = 1 - seen.sum() / sum(len(frame.spots) for frame in film.frames)
+    return max(stray, constants.LEAST_CLUTTER) / film.room
+
+
+def _chances(seen: Bools, continuous: bool) -> Floats:
+    chances = np.broadcast_to(seen.mean(axis=0), seen.shape)
+    if continuous:
+        surplus = seen - chances
+        around = convolve1d(surplus, np.array([1, 1, 1, 1, 0, 1, 1, 1, 1]) / 8, axis=0)
+        slope = np.vdot(surplus, around) / (np.vdot(around, around) + 1e-9)
+        chances = chances + np.clip(slope, 0, constants.MOST_PRESENCE_SLOPE) * around
+    return chances.clip(0.01, 0.97)
+
+
+def _usual_brightness(brightness: Floats, seen: Bools) -> tuple[Floats, float]:
+    """Return each neuron's mean, and the variance about it; 0 if spots have no brightness."""
+    usual = brightness.sum(axis=0) / (seen.sum(axis=0) + 1)
+    return usual, float(((brightness - usual)[seen] ** 2).mean())

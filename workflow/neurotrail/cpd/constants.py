@@ -1,0 +1,162 @@
+"""The constants of the sequential method. None is a setting: each is free of the input's units.
+
+Lengths are in *spacings*, the median distance from a spot to its nearest neighbour. Odds and
+likelihoods are natural logarithms.
+"""
+
+# The Kalman filter (body.py)
+
+LEAST_NOISE, FIRST_NOISE, MOST_NOISE = 0.02**2, 0.1**2, 0.25**2
+"""Measurement noise: the variance of a detection along one axis. It is learned within these."""
+PROCESS_NOISE = 0.12
+"""Least variance that a neuron's own movement adds in a frame, over the measurement noise."""
+DEGREES_OF_FREEDOM = 5.0
+"""Of the Student distribution that spots scatter by."""
+FIELD_PRIOR_SCALE = 10.0
+"""Prior deviation of the field's weights, in typical steps. Only a small part of it is local."""
+FIELD_ERROR_SHARE = 0.15
+"""Share of the field's uncertainty in a frame that later frames do not make up for."""
+KERNEL_LENGTH = 3.0
+"""Length scale of the field's Matern kernel, in radii of the body."""
+CONTROL_POINTS = ((4, 130, 600, 3000), (1, 30, 48, 80))
+"""Numbers of neurons, and of the control points that their field gets."""
+BASIS_FRAMES = 12
+"""The basis functions ride on the neurons for this many frames before they are renewed."""
+AVERAGED_SPOTS = 200
+"""A neuron's usual place and brightness are means over this many of its spots."""
+MAX_AGE_FACTOR = 4
+"""A neuron seen n times is waited for during this many times n squared frames."""
+DRIFT_RATE = 0.2
+"""Weight of the latest frame in a neuron's own velocity against the field."""
+CLEAR_DRIFT = 4.0
+"""Half of that velocity is kept where its square is this many times the measurement noise."""
+INERTIA_RATE, INERTIA_THRESHOLD = 0.1, 1.2
+"""How fast the share of it that all neurons keep is learned, and the evidence that this takes."""
+
+# Coherent point drift from frame to frame (alignment.py)
+
+NEAREST_NEURONS = 3
+"""Neurons that may claim a spot once the body is nearly in place."""
+ANNEALING_RATE = 0.75
+"""Factor by which narrow Gaussians shrink in a step; wide ones shrink by its root."""
+SEARCH_AMPLITUDE = 3.5
+"""Prior deviation of the field's weights in a wide search, over the Gaussians' first width."""
+PATCH_SPOTS = 10
+"""A patch is a group of neighbouring neurons that expects this many spots."""
+SUPPORTED_SHARE = 0.55
+"""A patch is in place if it finds this share of them, or falls short by no more than chance."""
+ASTRAY_TO_GROW, ASTRAY_TO_SEARCH = 0.01, 0.05
+"""Shares of the expected spots in patches that are not, above the share that is usual."""
+SPARSE_SHARE = 0.15
+"""A frame with under this share of the expected spots would fit anywhere, so it is not searched."""
+CLEAR_GAIN = 8.0
+"""Likelihood by which a bolder fit must beat a more cautious one."""
+GROWTH_STEPS = 40
+"""Most steps by which matches spread from where they are sure."""
+
+# Linking within a segment (linking.py)
+
+FIRST_CLUTTER, USUAL_CLUTTER, LEAST_CLUTTER = 0.2, 0.05, 0.02
+"""Share of a frame's spots that belong to no known neuron."""
+LEARNING_RATE = 0.2
+"""Weight of the latest frame in that share, in the usual step, and in the usual share astray."""
+MOST_USUALLY_ASTRAY = 0.15
+WIDE_STEP = 0.4
+"""If the body usually ends this far from its prediction, the search starts wide."""
+LOST_SHARE, EXPLAINED_SHARE = 0.4, 0.6
+"""A body is lost if so many neurons are astray, unless they explain so many of the spots."""
+FEW_SPOTS = 10
+"""So few spots cannot show whether a body is the same."""
+FOLLOWED_BODIES = 3
+TENTATIVE_FRAMES = 4
+"""A body seen in fewer frames may be noise."""
+
+# Pairing the pasts of tracks with their futures (relinking.py)
+
+CUT_FRAMES = 4
+"""All tracks are cut in one of this many frames."""
+NEAREST_HEADS = 4
+HYSTERESIS = 0.3
+"""Odds by which a new pairing must beat the present one."""
+SETTLED_SPOTS = 8
+"""Spots that it takes to know a neuron's usual place and brightness, as successive ones agree."""
+VARIANCE_INFLATION = 1.2
+"""Errors of the field last, so they add up faster than the filter reckons."""
+EVIDENCE_WEIGHTS = (0.55, 0.45, 0.7)
+"""Of present place, usual place and brightness. They overlap, so none counts in full."""
+
+# Resuming after a break (joining.py, relocation.py, jerks.py)
+
+REMEMBERED_BODIES = 4
+POSE_FRAMES, REMEMBERED_POSES = 5, 60
+"""A body's pose is noted in one of this many frames, and so many are kept."""
+OTHER_POSES = 2
+"""Pairs of like poses that are tried if those at the break do not match."""
+ROLLS = 8
+"""Turns about the long axis that are tried in 3-D."""
+CONSTELLATIONS, CONSTELLATION_SPOTS, BEST_CONSTELLATIONS = 16, 12, 6
+"""Groups of neighbouring spots that are looked for, their size, and how many are grown."""
+BREAK_VARIANCE = 0.08**2
+"""What a neuron may have moved against its neighbours during a break."""
+CLEAR_RATIO = 1.6
+"""The best pose must have this many times the likelihood gain of any unrelated pose."""
+JERK_SHARE = 0.04
+"""A step is a jerk if this share of the tracks end at it, and as many start."""
+LANDMARKS, NUGGET = 16, 0.2
+"""Pairs from which a spot's step is kriged, and their noise relative to the field's roughness."""
+CLEAR_PAIR = 0.7
+"""Odds by which a pair across a jerk must beat any free spot."""
+
+# The atlas (atlas/, refining.py)
+
+LEAST_FOR_ATLAS = 8
+"""Frames, and tracked spots in an average one."""
+WINDOW_SPOTS, WINDOW_FRAMES = 250_000, (50, 800)
+"""Spots that are polished together, and the least and most frames that this may come to."""
+KEY_FRAMES = 100
+"""Earlier frames that join each window."""
+MODES = 32
+STIFF_MODES = (1, 4, 16)
+"""Numbers of modes, in turn, for a body that a stiff atlas describes."""
+MOST_PERSISTENCE, PERSISTENCE_FRAMES = 0.5, 150
+"""It does if errors under one mode correlate less from frame to frame, judged over so many."""
+STIFF_ROUNDS, MOST_ROUNDS = 2, 5
+SETTLED_SHARE = 0.015
+"""Rounds end once fewer of the spots change their track."""
+ATLAS_ITERATIONS = 2
+ATLAS_CONTROL_POINTS = 40
+FIRST_FIELD_RIDGE, LOADING_RIDGE = 0.002, 0.001
+"""Penalties on the smooth fields of the first guess, and on those through the loadings."""
+FIRST_SPREAD, FIRST_DEPARTURE = 0.2**2, 0.1**2
+"""First variances of a neuron's errors, and of its loadings about the smooth field."""
+SPREAD_PRIOR_SPOTS = 10
+"""The spread of all neurons counts as this many spots of each."""
+ERROR_RETENTION = 0.8
+"""Share of a lasting error that is left in the next frame."""
+ATLAS_CANDIDATES = 4
+BRIGHTNESS_WEIGHT = 0.5
+"""Brightness follows activity, so successive spots are not independent evidence."""
+MOST_PRESENCE_SLOPE = 0.9
+"""Most weight of the frames around, against all frames, in the chance that a neuron is seen."""
+FREE_SPOTS = 3
+"""Any few spots can be fitted, so this many of a track do not speak for it."""
+TWIN_REACH = 2.0
+TWIN_PRIOR = 2.0
+"""Odds that two tracks at one place, never seen together, are one neuron."""
+RARELY_TOGETHER, MOST_TOGETHER = 0.15, 0.85
+"""Shares of frames with both: of the smaller track for twins, and of the larger for pieces."""
+PIECE_SEPARATION = ((0.0, 0.4), (2.5, 6.0))
+"""How far a lone spot moves towards the absent track, as a share of the way; and for each, the
+Mahalanobis distance within which the two are pieces of one nucleus."""
+
+# How sure the tracks are (confidence.py, evaluation.py)
+
+TEMPERING = 0.55
+"""Factor on the odds at a cut. The filters were led by the very tracks that they judge."""
+MOST_DOUBT = 0.7
+PIECE_MARGIN = 1.0
+"""Tracks that miss being pieces by less than this Mahalanobis distance are pointed out."""
+DOUBTFUL_MARGIN, DOUBTFUL_PURITY = 0.03, (0.85, 0.95)
+"""A track is mixed if its purity is this far below the video's, with that bound kept in a range."""
+TRUSTED_PURITY, TRUSTED_SPLIT = 0.9, 0.05
+"""A video gets a warning below this purity, or with more of its spots in split tracks."""

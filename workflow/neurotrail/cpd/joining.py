@@ -1,0 +1,99 @@
+"""Join a video's segments: lead each body through all of them, over overlaps and breaks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+
+from neurotrail.cpd import constants
+from neurotrail.cpd.body import Body
+from neurotrail.cpd.film import Film
+from neurotrail.cpd.labels import names_after, scenes, without_strays
+from neurotrail.cpd.neurons import Neurons
+from neurotrail.cpd.relinking import look_back, relink
+from neurotrail.cpd.relocation import Pose, carry, recognise
+from neurotrail.cpd.segments import Progress
+from neurotrail.model import Ints
+from neurotrail.model.points import Segment
+
+
+@dataclass(eq=False)
+class Known:
+    """A body as it was last seen, and some of its earlier poses to recognise it by."""
+
+    body: Body
+    poses: list[Pose] = field(default_factory=list)
+
+    def remember(self) -> None:
+        """Keep the present pose. Older ones are thinned out."""
+        if len(self.poses) >= constants.REMEMBERED_POSES:
+            del self.poses[1::2]
+        self.poses.append(Pose.of(self.body.neurons))
+
+
+def join(film: Film, segments: Sequence[Segment], progress: Progress) -> list[Ints]:
+    """Return each frame's labels. A body carries its dark neurons across any number of segments.
+
+    A segment takes over early in the overlap. The rest of the one before it gives hindsight.
+    """
+    joined = [np.full(len(frame.spots), -1) for frame in film.frames]
+    bodies: list[Known] = []
+    done = issued = 0
+    starts = [segment.span.start for segment in segments[1:]] + [len(film.frames)]
+    for segment, following in zip(progress(segments, "splicing"), starts, strict=True):
+        span = segment.span
+        ends = np.cumsum([len(joined[time]) for time in span])
+        labels = without_strays(np.split(segment.labels, ends[:-1]))
+        owners = names_after(labels, joined[span.start : done], issued)
+        issued = max(issued, owners.max(initial=-1) + 1)
+        handover = following + (span.stop - following + 2) // 3
+        for scene in scenes(labels):
+            times = scene[scene + span.start >= done] + span.start
+            if not (times < handover).any():
+                continue
+            part, own = film.during(times), [labels[time - span.start] for time in times]
+            tails = look_back(part, own, Body(film.dimensions))
+            known = _continued(bodies, owners[tails[0].ids]) or _resumed(
+                bodies, tails, owners, film
+            )
+            known.body.issued = issued
+            steps = relink(part, own, tails, known.body, owners)
+            for time, label in zip(times[times < handover], steps, strict=False):
+                joined[time] = label
+                if time % constants.POSE_FRAMES == 0:
+                    known.remember()
+            known.body.forget()
+            issued, bodies = known.body.issued, _worth_remembering(known, bodies)
+        done = handover
+    return joined
+
+
+def _continued(bodies: list[Known], ids: Ints) -> Known | None:
+    """Return the body that has most of these neurons, if any has one."""
+    shared = [np.isin(ids, known.body.neurons.ids).sum() for known in bodies]
+    return bodies[int(np.argmax(shared))] if any(shared) else None
+
+
+def _resumed(bodies: list[Known], tails: dict[int, Neurons], owners: Ints, film: Film) -> Known:
+    """Find the body that the tails belong to, put it in their place and make it their owner.
+
+    If the poses on either side of the break do not match, those that are most alike may.
+    """
+    first, *later = (Pose.of(tails[time]) for time in sorted(tails))
+    for known in bodies:
+        last = Pose.of(known.body.neurons)
+        others = sorted(product(known.poses, later), key=lambda pair: pair[0].unlikeness(pair[1]))
+        for old, new in [(last, first), *others[: constants.OTHER_POSES]]:
+            if pairs := recognise(old, new, known.body.noise, film.room):
+                known.body.place(*carry(known.body.neurons, tails[0], *pairs))
+                owners[pairs[1]] = pairs[0]
+                return known
+    return Known(Body(film.dimensions))
+
+
+def _worth_remembering(latest: Known, bodies: list[Known]) -> list[Known]:
+    """Keep the latest body, and of the others those that were seen most."""
+    others = [known for known in bodies if known is not latest]
+    others.sort(key=lambda known: -known.body.neurons.hits.sum())
+    return [latest, *others][: constants.REMEMBERED_BODIES]
