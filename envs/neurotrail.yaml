@@ -20,6 +20,7 @@ dependencies:
   - scikit-learn >=1.7
   - scipy >=1.13
   - threadpoolctl >=3.5
+  - zarr >=3 # for analyzers saved as Zarr
   - pip
   - pip:
       - probeinterface >=0.3

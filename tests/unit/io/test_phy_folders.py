@@ -90,11 +90,19 @@ def test_other_labels_are_mentioned_and_used_when_named(tmp_path):
     write_kilosort(tmp_path, texts=BOMBCELL | {"cluster_notes.tsv": "Sorted on Monday\n"})
     with pytest.warns(DataWarning, match="set ingest.label_column to bc_unitType"):
         assert lab.labels(read(tmp_path)) == ["good", "good", "good", "mua"]
-    recording = read(tmp_path, options={"label_column": "bc_unittype"})
+    with pytest.warns(DataWarning, match="1 of 4 units have no label"):
+        recording = read(tmp_path, options={"label_column": "bc_unittype"})
     assert lab.labels(recording) == ["good", "noise", "", "non-soma"]
     assert recording.metadata["label_source"] == "bc_unitType in cluster_bc_unitType.tsv"
     with pytest.raises(InputError, match=r"no column bc_type .* it has KSLabel, bc_unitType"):
         phy.inspect(Source(tmp_path, options={"label_column": "bc_type"}))
+
+
+def test_a_damaged_table_is_named_if_its_labels_are_asked_for(tmp_path):
+    write_kilosort(tmp_path, texts={"cluster_bc_unitType.tsv": "cluster_id\tbc_unitType\n0\t\0"})
+    assert lab.labels(read(tmp_path))[3] == "mua"
+    with pytest.raises(InputError, match=r"cluster_bc_unitType\.tsv is damaged"):
+        read(tmp_path, options={"label_column": "bc_unitType"})
 
 
 def test_our_own_table_in_the_folder_is_no_input(tmp_path):

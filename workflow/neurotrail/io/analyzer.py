@@ -192,12 +192,12 @@ class _Saved:
         """Return (units, samples, channels) templates, which are zero where they do not count."""
         if not (names := self.template_names()):
             return None
-        ids, templates = self.sorting.ids, None
-        shape = (len(ids), 0 if probe is None else len(probe))
+        ids, channels = self.sorting.ids, texts(self.attributes.get("channel_ids", []))
         if extractor.is_extractor(self.store):
-            channels = texts(self.attributes["channel_ids"])
             templates = extractor.extractor_templates(self.store, ids, channels)
-        templates = self.store.array(names[0]) if templates is None else templates
+        else:
+            templates = self.store.array(names[0])
+        shape = (len(ids), 0 if probe is None else len(probe))
         mask = self.store.array(SPARSITY) if self.store.has(SPARSITY) else np.ones(shape)
         if templates.ndim != 3 or not templates.shape[::2] == mask.shape == shape:
             raise ValueError(f"its templates do not fit {shape[0]} units and {shape[1]} channels")

@@ -66,7 +66,7 @@ def inspect(source: Source) -> Glance:
             )
     _sample_rate_hz(source)
     if source.options.get("label_column"):
-        require_label_column(source, column_names(source.path))
+        require_label_column(source, column_names(source))
     _raw_data(source).check(source.path)
     return Glance()
 

@@ -1,7 +1,7 @@
 """The cluster tables of a Kilosort, Phy or ALF folder."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from neurotrail.io.arrays import load_numbers
@@ -28,10 +28,10 @@ def cluster_tables(folder: Path) -> list[Path]:
     return sorted(paths, key=lambda path: (path.name == SUMMARY, path.name not in LABEL_FILES[:2]))
 
 
-def column_names(folder: Path) -> Iterator[str]:
+def column_names(source: Source) -> Iterator[str]:
     """Yield the names of the tables' columns, without reading their rows."""
-    for path in filter(_is_filled, cluster_tables(folder)):
-        with suppress(InputError):
+    for path in filter(_is_filled, cluster_tables(source.path)):
+        with _unless_foreign(path, source):
             names = read_columns(path, required=["cluster_id"], aliases=ALIASES)
             yield from (_spelled(name, path) for name in names if name != "cluster_id")
 
@@ -42,7 +42,7 @@ def label_clusters(source: Source, counts: Mapping[int, int]) -> tuple[list[str]
     A curator's `group` is preferred to Kilosort's automatic `KSLabel`.
     """
     columns, highest = [], {}
-    for table in _tables(source.path):
+    for table in _tables(source):
         if table.path.name == SUMMARY and not _is_current(table, counts):
             continue
         for name in (name for name in table.columns if name != "cluster_id"):
@@ -86,16 +86,23 @@ class UnitIds:
         return str(self._clusters.get(unit, unit.removeprefix("phy_") if self._clusters else unit))
 
 
-def _tables(folder: Path) -> Iterator[Table]:
-    for path in filter(_is_filled, cluster_tables(folder)):
-        try:
+def _tables(source: Source) -> Iterator[Table]:
+    for path in filter(_is_filled, cluster_tables(source.path)):
+        with _unless_foreign(path, source):
             table = _read(path)
             table.integers("cluster_id")
-        except InputError:
-            if path.name in LABEL_FILES:
-                raise
-        else:  # like Phy, pass over other programs' tables that are not about clusters
             yield table
+
+
+@contextmanager
+def _unless_foreign(path: Path, source: Source) -> Iterator[None]:
+    """Like Phy, pass over another program's table that cannot be read, unless it is asked for."""
+    try:
+        yield
+    except InputError:
+        wanted = source.options.get("label_column", "")
+        if path.name in LABEL_FILES or same_name(path.stem, f"cluster_{wanted}"):
+            raise
 
 
 def _is_current(summary: Table, counts: Mapping[int, int]) -> bool:

@@ -82,12 +82,18 @@ def choose_labels(
             f"set ingest.label_column to {unused[0].name}."
         )
     chosen = next((column for column in named if any(column.labels)), None)
-    return ([""] * count, "none") if chosen is None else (chosen.labels, chosen.origin)
+    labels, origin = ([""] * count, "none") if chosen is None else (chosen.labels, chosen.origin)
+    if wanted and "" in labels:
+        warn(
+            f"{source.path}: {labels.count('')} of {count} units have no label in {wanted}, and "
+            "count as unsorted. If it is older than the last sort or curation, compute it again."
+        )
+    return labels, origin
 
 
 def _label(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-    text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    text = " ".join(unicodedata.normalize("NFC", text).lower().split())
     return "" if text in NO_LABEL else text

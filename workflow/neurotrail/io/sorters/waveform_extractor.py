@@ -52,14 +52,12 @@ def extractor_sorting(store: Folder, attributes: dict[str, Any]) -> Sorting:
     return Sorting(ids or extracted, float(attributes["sampling_frequency"]), count, None, [])
 
 
-def extractor_templates(store: Folder, ids: list[str], channels: list[str]) -> Floats | None:
+def extractor_templates(store: Folder, ids: list[str], channels: list[str]) -> Floats:
     """Return (units, samples, channels) mean spikes, which are zero where none were cut."""
-    if not (names := array_names(store)):
-        return None
     kept = store.document("sparsity").get("unit_id_to_channel_ids", dict.fromkeys(ids, channels))
     masks = np.array([np.isin(channels, texts(kept[unit])) for unit in ids])
-    if names[0] in TEMPLATES:
-        return store.array(names[0]) * masks[:, None, :]
+    if (name := array_names(store)[0]) in TEMPLATES:
+        return store.array(name) * masks[:, None, :]
     means = []
     for unit, mask in zip(ids, masks, strict=True):
         spikes = store.array(f"waveforms/{PREFIX}{unit}")
