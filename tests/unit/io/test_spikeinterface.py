@@ -169,6 +169,14 @@ def test_a_zarr_array_that_needs_unpickling_is_refused(written, tmp_path):
         read(folder)
 
 
+@pytest.mark.parametrize("array", ["sample_index", "unit_index"])
+def test_a_missing_chunk_is_not_read_as_zeros(written, tmp_path, array):
+    folder = shutil.copytree(written / "analyzer.zarr", tmp_path / "a.zarr")
+    shutil.rmtree(folder / "sorting/spikes" / array / "c")
+    with pytest.raises(InputError, match="a chunk of its spikes is missing"):
+        read(folder)
+
+
 def test_zarr_names_its_extra_when_that_is_absent(written, monkeypatch):
     monkeypatch.setitem(sys.modules, "zarr", None)
     with pytest.raises(InputError, match=r"neurotrail\[spikeinterface\]"):

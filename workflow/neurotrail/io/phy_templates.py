@@ -124,17 +124,17 @@ def _rows_are_clusters(folder: Path, spikes: Spikes, count: int) -> bool:
     A sorter gives cluster k the spikes of template k, and Phy never uses a number twice. Only
     Kilosort 4.0 stored there which shape had detected each spike.
     """
-    if not len(spikes.clusters) or min(spikes.clusters.min(), spikes.templates.min()) < 0:
+    is_faithful = spikes.clusters == spikes.templates
+    if is_faithful.all() or min(spikes.clusters.min(), spikes.templates.min()) < 0:
         return False
     highest = int(spikes.templates.max())
-    original = spikes.clusters[spikes.clusters <= min(highest, count - 1)]
-    faithful = spikes.clusters[spikes.clusters == spikes.templates]
-    is_at_odds = not np.isin(np.unique(original), faithful).all()
+    strays = np.unique(spikes.clusters[~is_faithful])
+    original = strays[strays <= min(highest, count - 1)]
+    is_at_odds = len(original) and not np.isin(original, spikes.clusters[is_faithful]).all()
     is_first_version_4 = (
         any((folder / name).exists() for name in KILOSORT_4_FILES)
         and not (folder / "spike_detection_templates.npy").exists()
         and spikes.clusters.max() >= count - 1  # it leaves no template without a cluster
-        and (folder / "spike_templates.npy").exists()
     )
     if is_first_version_4 and (is_at_odds or highest >= count):
         warn(

@@ -68,6 +68,7 @@ class Binary:
                     file.seek(self.offset + int(start) * window[0].nbytes)
                     file.readinto(window.data)
                     sums[turn % 2] += window
+                _advise(files, "POSIX_FADV_DONTNEED")  # or they fill the machine's cache
                 counts = np.array([count - count // 2, count // 2])[:, None, None]
                 halves = _levelled(np.nan_to_num(sums[..., columns]) / counts, rate_hz)
                 mean = (counts * halves).sum(axis=0) / count
@@ -83,9 +84,14 @@ class Binary:
         # Not mapped, since every page that was touched would count as the job's memory.
         with ExitStack() as stack:
             files = [stack.enter_context(path.open("rb", buffering=0)) for path in self.paths]
-            for file in files if hasattr(os, "posix_fadvise") else []:
-                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_RANDOM)
+            _advise(files, "POSIX_FADV_RANDOM")
             yield files
+
+
+def _advise(files: list[FileIO], advice: str) -> None:
+    if hasattr(os, advice):  # not on macOS or Windows
+        for file in files:
+            os.posix_fadvise(file.fileno(), 0, 0, getattr(os, advice))
 
 
 def _levelled(means: Floats, rate_hz: float) -> Floats:

@@ -116,6 +116,10 @@ def _in_zarr(store: Zarr) -> Sorting:
     def trains(segment: int) -> Trains:
         samples, units, bounds = map(store.array, arrays)
         rows = slice(*bounds[segment])
+        # Zarr reads a chunk that is missing as zeros.
+        is_blank = len(samples) > len(ids) > 1 and not (samples.any() and units.any())
+        if is_blank or (np.diff(samples[rows]) < 0).any():
+            raise ValueError("a chunk of its spikes is missing")
         return _by_unit(samples[rows], units[rows], ids)
 
     rate_hz, count = map(store.document, ("sampling_frequency", "num_segments"))
