@@ -10,6 +10,7 @@ import pytest
 import spikeinterface.core as si
 import zarr
 from spikeinterface.exporters import export_to_phy
+from spikeinterface.extractors import read_kilosort
 from spikeinterface.postprocessing import template_similarity
 
 from neurotrail.io.formats import reader
@@ -206,6 +207,14 @@ def test_a_waveform_extractor_is_read_as_spikeinterface_reads_it(extractor):
         assert recording.spike_samples(unit).tolist() == train.tolist()
         assert np.array_equal(unit.footprint, theirs.get_template(name)[:, unit.electrodes])
     assert lab.peaks_um(recording) == [PEAKS_UM[3], PEAKS_UM[1]]
+
+
+def test_an_extractor_may_refer_to_kilosorts_folder(extractor, tmp_path):
+    chosen = read_kilosort(lab.write_kilosort(tmp_path / "kilosort")).select_units([3, 1])
+    chosen.dump_to_json(extractor / "sorting.json", relative_to=extractor)
+    recording = read(extractor)
+    assert lab.labels(recording) == ["mua", "good"]
+    assert recording.spike_samples(recording.units[0]).tolist() == SAMPLES[OWNERS == 3].tolist()
 
 
 def test_an_extractor_whose_sorting_is_gone_pickled_or_was_never_saved(extractor, tmp_path):
