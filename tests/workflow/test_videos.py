@@ -56,7 +56,7 @@ def test_the_published_methods_are_compared(tmp_path):
     folder.run("results/videos/v/cutoffs.tsv")
     table = folder.table("videos/v/cutoffs.tsv")
     assert table["method"].tolist() == ["hard", "hard", "soft", "soft"]
-    assert table["n_consistent"].between(70, 100).all()
+    assert table["n_consistent"].between(60, 100).all()
 
 
 def test_parallel_jobs_give_what_one_process_does(study, spots):

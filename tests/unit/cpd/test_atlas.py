@@ -49,7 +49,7 @@ def test_the_piece_of_a_split_spot_is_dropped_but_a_dim_neighbour_is_not(shift, 
     rng = np.random.default_rng(1)
     paths, seen = swaying(200), np.ones((200, 37), bool)
     seen[:, 36] = rng.random(200) < 0.4
-    paths = np.concatenate([paths, paths[:, [14]] + [3 - shift / 2, 0]], axis=1)
+    paths = np.concatenate([paths, paths[:, [14]] + [2.6 - shift / 2, 0]], axis=1)
     paths[seen[:, 36], 14] -= [shift / 2, 0]
     detections, neurons = labelled(paths + rng.normal(0, 0.4, paths.shape), seen)
     assert polished(detections, neurons).max() + 1 == n_tracks

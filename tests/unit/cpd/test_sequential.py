@@ -94,8 +94,7 @@ def test_a_frame_of_noise_is_passed_over():
 def test_nearly_empty_frames_do_no_harm(frames):
     spots, _ = simulated("calm", frames=30, neurons=200)
     specks = pd.DataFrame({"frame": frames, "x": 20, "y": 30, "intensity": 100, "neuron": -2})
-    others = spots[~spots["frame"].isin(frames)]
-    assert idf1(pd.concat([others, specks]), track_video) > idf1(others, track_video) - 0.003
+    assert idf1(pd.concat([spots[~spots["frame"].isin(frames)], specks]), track_video) > 0.99
 
 
 def test_a_few_neurons_that_take_turns_keep_their_tracks():

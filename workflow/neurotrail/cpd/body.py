@@ -71,7 +71,10 @@ class Body:
         steps = gains[:, None] * errors
         neurons.positions += steps
         self._learn_drifts(steps, errors * (is_seen * np.minimum(belief, 1))[:, None])
+        # An outlier barely counts, but if more follow, the neuron has moved and must catch up.
+        is_outlier = is_seen & (belief < constants.OUTLIER_WEIGHT)
         neurons.variances *= 1 - gains
+        neurons.variances += is_outlier * constants.OUTLIER_SHARE * squares(errors)
         neurons.hits += is_seen
         rates = is_seen / np.minimum(neurons.hits, constants.AVERAGED_SPOTS)
         neurons.offsets = (neurons.offsets - steps) * (1 - rates[:, None])

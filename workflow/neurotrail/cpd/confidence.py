@@ -85,9 +85,14 @@ def _doubts(
             chances = pair_chances(near, constants.TEMPERING * odds)
             is_joined = np.count_nonzero(is_present, axis=1) > 0
             is_loose = ~np.isin(body.neurons.ids, ids)[near] & ~is_joined[:, None]
-            for tail, rank in zip(*np.nonzero(is_loose & (chances > 0.5)), strict=True):
+            for tail, rank in zip(
+                *np.nonzero(is_loose & (chances > constants.TWIN_CHANCE)), strict=True
+            ):
                 found.twins.add((body.neurons.ids[near[tail, rank]], ids[tail]))
-            yield ids[is_joined], (1 - chances[is_present]).clip(max=constants.MOST_DOUBT)
+            # A filter that soon forgets also misses the encounters between two cuts.
+            gain = 1 / (1 + body.noise / np.percentile(body.neurons.variances, 10))
+            looks = max(1, constants.LOOKS_PER_GAIN * gain)
+            yield ids[is_joined], (1 - chances[is_present] ** looks).clip(max=constants.MOST_DOUBT)
         else:
             yield np.empty(0, int), np.empty(0)
         body.observe(frame, label)

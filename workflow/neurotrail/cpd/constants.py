@@ -12,6 +12,8 @@ PROCESS_NOISE = 0.12
 """Least variance that a neuron's own movement adds in a frame, over the measurement noise."""
 DEGREES_OF_FREEDOM = 5.0
 """Of the Student distribution that spots scatter by."""
+OUTLIER_WEIGHT, OUTLIER_SHARE = 0.03, 0.05
+"""A spot of less weight adds this share of its squared error to its neuron's variance."""
 FIELD_PRIOR_SCALE = 10.0
 """Prior deviation of the field's weights, in typical steps. Only a small part of it is local."""
 FIELD_ERROR_SHARE = 0.15
@@ -153,10 +155,14 @@ Mahalanobis distance within which the two are pieces of one nucleus."""
 
 TEMPERING = 0.55
 """Factor on the odds at a cut. The filters were led by the very tracks that they judge."""
+LOOKS_PER_GAIN = 3.0
+"""Independent chances of a swap from one cut to the next, over the filter's gain."""
 MOST_DOUBT = 0.7
+TWIN_CHANCE = 0.3
+"""Chance that a track continues one that ended, from which on the two are pointed out."""
 PIECE_MARGIN = 1.0
 """Tracks that miss being pieces by less than this Mahalanobis distance are pointed out."""
-DOUBTFUL_MARGIN, DOUBTFUL_PURITY = 0.03, (0.85, 0.95)
+DOUBTFUL_MARGIN, DOUBTFUL_PURITY = 0.045, (0.81, 0.95)
 """A track is mixed if its purity is this far below the video's, with that bound kept in a range."""
-TRUSTED_PURITY, TRUSTED_SPLIT = 0.9, 0.05
+TRUSTED_PURITY, TRUSTED_SPLIT = 0.92, 0.05
 """A video gets a warning below this purity, or with more of its spots in split tracks."""

@@ -3,8 +3,6 @@
 Lengths are in units of the spots' spacing.
 """
 
-import math
-
 import numpy as np
 
 from neurotrail.cpd import constants
@@ -51,7 +49,7 @@ class Follower:
     def __init__(self, film: Film) -> None:
         self.body, self.n_frames = Body(film.dimensions), 0
         self._room, self._visibility = film.room, Visibility()
-        self._novelty, self._astray, self._surprise = constants.FIRST_CLUTTER, 0.0, 0.0
+        self._novelty, self._astray, self._step = constants.FIRST_CLUTTER, 0.0, 0.0
 
     def is_tentative(self) -> bool:
         """Tell whether the body may yet be noise. It is then tried last, and forgotten first."""
@@ -68,7 +66,7 @@ class Follower:
         # Nothing is known of the first step, and in a regular pattern a wrong one fits well.
         tolerance = -1 if self.n_frames == 1 else 1.5 * self._astray
         fit, astray = alignment.solve(
-            restless=self._surprise > constants.WIDE_STEP, tolerance=tolerance
+            restless=self._step > constants.WIDE_STEP, tolerance=tolerance
         )
         is_explained = fit.found.sum() > constants.EXPLAINED_SHARE * len(spots)
         if astray > constants.LOST_SHARE and not is_explained and len(spots) > constants.FEW_SPOTS:
@@ -76,18 +74,10 @@ class Follower:
         seen, taken = assign(fit.positions, variances, chances, spots, fit.near, clutter)
         self._visibility.learn(neurons, seen)
         label[taken] = neurons.ids[seen]
-        surprise = math.sqrt(
-            np.average(squares(fit.positions - alignment.predicted), weights=chances)
-        )
-        self._surprise += constants.LEARNING_RATE * (
-            min(surprise, 3 * constants.WIDE_STEP) - self._surprise
-        )
-        self._astray += constants.LEARNING_RATE * (
-            min(astray, constants.MOST_USUALLY_ASTRAY) - self._astray
-        )
-        self._novelty += constants.LEARNING_RATE * (
-            max(np.mean(label < 0), constants.LEAST_CLUTTER) - self._novelty
-        )
+        step = np.sqrt(np.average(squares(fit.positions - alignment.predicted), weights=chances))
+        self._step = _learned(self._step, np.minimum(step, 3 * constants.WIDE_STEP))
+        self._astray = _learned(self._astray, min(astray, constants.MOST_USUALLY_ASTRAY))
+        self._novelty = _learned(self._novelty, np.mean(label < 0).clip(constants.LEAST_CLUTTER))
         return label
 
     def follow(self, frame: Frame, label: Ints) -> None:
@@ -122,6 +112,10 @@ def link(film: Film) -> list[Ints]:
             : constants.FOLLOWED_BODIES
         ]
     return labels
+
+
+def _learned(usual: float, latest: float) -> float:
+    return usual + constants.LEARNING_RATE * (latest - usual)
 
 
 def assign(

@@ -105,11 +105,16 @@ def _array(column: Any) -> np.ndarray:
 
 
 def _cells(column: np.ndarray) -> list[str]:
-    if column.dtype.kind in "biu":
-        return list(map(str, column.tolist()))
+    if column.dtype.kind not in "biuf":
+        return [_cell(value) for value in column]
+    # Formatting is the cost of writing, and long tables repeat their values.
+    values, places = np.unique(column, return_inverse=True)
     if column.dtype.kind == "f":
-        return ["" if math.isnan(value) else f"{value:.12g}" for value in _doubles(column).tolist()]
-    return [_cell(value) for value in column]
+        texts = np.array([*map("{:.12g}".format, _doubles(values).tolist())], object)
+        texts[np.isnan(values)] = ""
+    else:
+        texts = np.array([*map(str, values.tolist())], object)
+    return texts[places].tolist()
 
 
 def _doubles(values: np.ndarray) -> np.ndarray:

@@ -71,7 +71,8 @@ def _rounds(
 def _reassigned(film: Film, atlas: Atlas, sightings: Sightings, is_final: bool) -> list[Ints]:
     twins = find_twins(with_continuity(atlas), sightings.seen, film.room, pieces=is_final)
     atlas, seen = merge(twins)
-    seen &= is_worth_keeping(film, atlas, seen)
+    if is_final:
+        seen &= is_worth_keeping(film, atlas, seen)
     if not seen.any():
         return [np.full(len(frame.spots), -1) for frame in film.frames]
     labels = Claims.of(film, atlas, seen, sightings.brightness, continuous=is_final).settle()
