@@ -5,7 +5,8 @@
     python -m tests.benchmarks.videos calm real --hardship slower
     python -m tests.benchmarks.videos real --frames 50 --set method=soft
 
-The set `real` needs NEUROTRAIL_DATA. Seeds below 100 were used in development.
+The sets that others made need NEUROTRAIL_DATA. Any folder with detections.csv and truth.csv
+can be named as a set. Seeds below 100 were used in development.
 """
 
 import argparse
@@ -20,7 +21,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from neurotrail.cpd.scores import UNKNOWN
+from neurotrail.cpd.scores import purities
 from neurotrail.io.results import read_json
 from neurotrail.simulate.videos.hardships import HARDSHIPS, tiled
 from neurotrail.simulate.videos.imaging import simulate
@@ -28,13 +29,20 @@ from neurotrail.simulate.videos.scenarios import SCENARIOS
 from tests.workflow.harness import Folder
 
 SEEDS = (101, 102, 103)
+OUTSIDE = {"real": "hydra", "real_worm": "worm"} | {
+    name: f"sinetra/{name}" for name in ("2d_wavelet", "2d_poor", "3d")
+}
 
 
 def spots_of(name, seed, frames=None):
     """The detections of a set, with a column `neuron`."""
-    if name == "real":
-        folder = Path(os.environ["NEUROTRAIL_DATA"]) / "hydra"
-        spots, truth = (pd.read_csv(folder / f"{table}.csv") for table in ("detections", "truth"))
+    if name not in SCENARIOS:
+        folder = (
+            Path(os.environ["NEUROTRAIL_DATA"], OUTSIDE[name]) if name in OUTSIDE else Path(name)
+        )
+        spots, truth = (
+            pd.read_csv(min(folder.glob(f"{table}.csv*"))) for table in ("detections", "truth")
+        )
         return spots.assign(neuron=truth["neuron"])[spots["frame"] < (frames or np.inf)]
     scenario = SCENARIOS[name]
     spots, truth, _ = simulate(replace(scenario, frames=frames or scenario.frames), seed)
@@ -44,7 +52,7 @@ def spots_of(name, seed, frames=None):
 def prepare(folder, name, options):
     """Write a study with one video for each seed, and return the videos' names."""
     rows = []
-    for seed in options.seeds[:1] if name == "real" else options.seeds:
+    for seed in options.seeds if name in SCENARIOS else options.seeds[:1]:
         spots = tiled(spots_of(name, seed, options.frames), options.copies)
         for hardship in options.hardship:
             spots = HARDSHIPS[hardship](spots)
@@ -62,15 +70,13 @@ def cpu_s():
     return usage.ru_utime + usage.ru_stime
 
 
-def purities(folder, video):
-    """For each track: its flag, and whether under 90% of its known spots are one neuron's."""
-    tracks = folder.table(f"videos/{video}/tracks.tsv").dropna(subset="row")
-    spots = tracks.merge(pd.read_csv(folder.path / f"{video}_truth.csv"), on="row")
-    counts = spots[spots["neuron"] != UNKNOWN].value_counts(["track", "neuron"])
-    main = counts.drop(-1, level="neuron", errors="ignore").groupby("track").max()
-    purity = main.div(counts.groupby("track").sum(), fill_value=0)
-    flags = folder.table(f"videos/{video}/quality.tsv").set_index("track")["doubtful"]
-    return pd.DataFrame({"doubtful": flags[purity.index], "mixed": purity < 0.9})
+def judged_tracks(folder, video):
+    """For each track with scored spots: its flag, and its true purity."""
+    neurons = pd.read_csv(folder.path / f"{video}_truth.csv")["neuron"].to_numpy()
+    points = folder.table(f"videos/{video}/tracks.tsv").dropna(subset="row")
+    right, scored = purities(neurons[points["row"].astype(int)], points["track"].to_numpy(int))
+    flags = folder.table(f"videos/{video}/quality.tsv")["doubtful"]
+    return pd.DataFrame({"doubtful": flags, "purity": right / scored.clip(1)})[scored > 0]
 
 
 def measure(folder, name, options):
@@ -80,16 +86,17 @@ def measure(folder, name, options):
     used_s, wall_s = cpu_s() - cpu_before_s, time.perf_counter() - started_s
     summaries = [read_json(folder.path / f"results/videos/{v}/summary.json") for v in videos]
     idf1 = [summary["truth"]["idf1"] for summary in summaries]
-    n_frames = sum(summary["n_frames"] for summary in summaries)
+    n_frames = sum((folder.table(f"videos/{v}/frames.tsv")["n_detected"] > 0).sum() for v in videos)
     n_spots = sum(summary["n_detections"] for summary in summaries)
-    mixed = (
-        pd.concat(purities(folder, video) for video in videos).groupby("doubtful")["mixed"].mean()
-    )
+    true, estimated = np.mean([(s["truth"]["purity"], s["estimated_purity"]) for s in summaries], 0)
+    tracks = pd.concat(judged_tracks(folder, video) for video in videos)
+    bad, good = (tracks.query(kind)["doubtful"] for kind in ("purity < 0.8", "purity > 0.95"))
     print(
-        f"{name:12} IDF1 {np.mean(idf1):.3f} ({' '.join(f'{each:.3f}' for each in idf1)})"
+        f"{Path(name).name:12} IDF1 {np.mean(idf1):.3f} ({' '.join(f'{each:.3f}' for each in idf1)})"
         f"  {n_spots / n_frames:.0f} spots a frame  {1000 * used_s / n_frames:.1f} CPU ms a frame"
         f"  {used_s:.0f} CPU s  {wall_s:.0f} s"
-        f"  mixed: {mixed.get(True, 0):.0%} of doubtful tracks, {mixed[False]:.0%} of others",
+        f"  purity {true:.3f}, estimated {estimated:.3f}"
+        f"  doubtful: {bad.sum()} of {len(bad)} mixed tracks, {good.mean():.0%} of pure ones",
         flush=True,
     )
 
@@ -99,8 +106,8 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     usual = [name for name in SCENARIOS if name != "long"]
-    usual += ["real"] * ("NEUROTRAIL_DATA" in os.environ)
-    parser.add_argument("sets", nargs="*", default=usual, help=", ".join([*SCENARIOS, "real"]))
+    usual += [*OUTSIDE] * ("NEUROTRAIL_DATA" in os.environ)
+    parser.add_argument("sets", nargs="*", default=usual, help=", ".join([*SCENARIOS, *OUTSIDE]))
     parser.add_argument("--seeds", nargs="+", type=int, default=SEEDS)
     parser.add_argument("--hardship", nargs="+", default=[], choices=HARDSHIPS)
     parser.add_argument("--frames", type=int, help="length of the videos")

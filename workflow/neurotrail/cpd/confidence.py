@@ -1,18 +1,22 @@
 """How sure each track is, from the ambiguity of the matches that it rests on."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from neurotrail.cpd import constants
 from neurotrail.cpd.atlas.claims import Claims
-from neurotrail.cpd.atlas.polishing import atlas_of, has_atlas
+from neurotrail.cpd.atlas.continuity import with_continuity
+from neurotrail.cpd.atlas.polishing import has_atlas, is_stiff
+from neurotrail.cpd.atlas.shape import first_guess, learn
 from neurotrail.cpd.atlas.sightings import Sightings
 from neurotrail.cpd.atlas.twins import possible_twins
 from neurotrail.cpd.body import Body
 from neurotrail.cpd.film import Film
-from neurotrail.cpd.labels import count_tracks, scenes
+from neurotrail.cpd.labels import compacted, count_tracks, scenes
 from neurotrail.cpd.matching import pair_chances
 from neurotrail.cpd.refining import windows
 from neurotrail.cpd.relinking import continuations, look_back
@@ -55,27 +59,33 @@ def judge(film: Film, labels: Sequence[Ints]) -> Confidence:
         np.zeros(len(labels)),
         set(),
     )
+    hazards = np.zeros(count_tracks(labels) + 1)
     for scene in scenes(labels):
-        body, count = Body(film.dimensions), count_tracks(labels)
-        hazards, last = np.zeros(count + 1), np.zeros(count)
+        body, worst = Body(film.dimensions), defaultdict[tuple[int, int], float](float)
         for span in windows(film.during(scene)):
             times = scene[span.start : span.stop]
             part, own = film.during(times), [labels[time] for time in times]
-            for time, (ids, doubts) in zip(times, _doubts(part, own, body, found), strict=True):
-                # Successive cuts see the same encounter, so only a rise in doubt counts.
-                rises, last[ids] = (doubts - last[ids]).clip(0), doubts
-                hazards[ids] -= np.log1p(-rises)
-                found.swaps[time], found.hazards[time] = rises.sum(), hazards[labels[time]]
-            if has_atlas(own):
-                for time, chances in zip(times, _spot_chances(part, own, found), strict=True):
-                    found.spots[time] = chances
+            if _weigh_spots(part, own, times, found):
+                # A stiff atlas tells the neurons apart in every frame, so no swap lasts.
+                body, doubts = Body(film.dimensions), {}
+            else:
+                doubts = _doubts(part, own, body, found)
+            for index, time in enumerate(times):
+                for track, rival, chance in doubts.get(index, ()):
+                    # Usual places undo a swap when two meet again, so only their worst counts.
+                    if (rise := chance - worst[track, rival]) > 0:
+                        worst[track, rival] = chance
+                        hazards[track] -= math.log1p(-rise)
+                        found.swaps[time] += rise
+                found.hazards[time] = hazards[labels[time]]
     return found
 
 
 def _doubts(
     film: Film, labels: Sequence[Ints], body: Body, found: Confidence
-) -> Iterator[tuple[Ints, Floats]]:
-    """Yield for each frame the tracks that are cut there, and the chance that each is misjoined."""
+) -> dict[int, Iterable[tuple[int, int, float]]]:
+    """List for each cut the tracks in doubt, their likeliest rivals, and the chances of a swap."""
+    doubts: dict[int, Iterable[tuple[int, int, float]]] = {}
     tails = look_back(film, labels, Body(film.dimensions, body.noise))
     for time, (frame, label) in enumerate(zip(film.frames, labels, strict=True)):
         body.move(frame, label)
@@ -91,23 +101,30 @@ def _doubts(
                 found.twins.add((body.neurons.ids[near[tail, rank]], ids[tail]))
             # A filter that soon forgets also misses the encounters between two cuts.
             gain = 1 / (1 + body.noise / np.percentile(body.neurons.variances, 10))
-            looks = max(1, constants.LOOKS_PER_GAIN * gain)
-            yield ids[is_joined], (1 - chances[is_present] ** looks).clip(max=constants.MOST_DOUBT)
-        else:
-            yield np.empty(0, int), np.empty(0)
+            looks = max(1.0, constants.LOOKS_PER_GAIN * float(gain))
+            wrong = (1 - (chances * is_present).sum(axis=1) ** looks).clip(max=constants.MOST_DOUBT)
+            rows = np.flatnonzero(is_joined & (wrong > constants.LEAST_DOUBT))
+            rivals = body.neurons.ids[near[rows, (chances * ~is_present)[rows].argmax(axis=1)]]
+            doubts[time] = zip(
+                ids[rows].tolist(), rivals.tolist(), wrong[rows].tolist(), strict=True
+            )
         body.observe(frame, label)
     body.forget()
+    return doubts
 
 
-def _spot_chances(film: Film, labels: Sequence[Ints], found: Confidence) -> list[Floats]:
-    names, places = np.unique(np.concatenate([[-1], *labels]), return_inverse=True)
-    labels = np.split(places[1:] - 1, np.cumsum([len(label) for label in labels])[:-1])
+def _weigh_spots(film: Film, labels: Sequence[Ints], times: Ints, found: Confidence) -> bool:
+    """Note each spot's chance under an atlas, and possible twins; tell whether it is stiff."""
+    if not has_atlas(labels):
+        return False
+    names, labels = compacted(labels)
     sightings = Sightings.of(film, labels)
-    atlas = atlas_of(sightings)
+    stiff = is_stiff(sightings)
+    n_modes = constants.STIFF_MODES[-1] if stiff else constants.MODES
+    atlas = with_continuity(learn(sightings, *first_guess(sightings, n_modes)))
     twins = possible_twins(atlas, sightings.seen, film.room)
-    found.twins.update(zip(names[twins.major + 1], names[twins.minor + 1], strict=True))
+    found.twins.update(zip(names[twins.major], names[twins.minor], strict=True))
     claims = Claims.of(film, atlas, sightings.seen, sightings.brightness, continuous=True)
-    return [
-        (pair_chances(near, odds) * (near == label[:, None])).sum(axis=1)
-        for near, odds, label in zip(claims.neurons, claims.odds, labels, strict=True)
-    ]
+    for time, near, odds, label in zip(times, claims.neurons, claims.odds, labels, strict=True):
+        found.spots[time] = (pair_chances(near, odds) * (near == label[:, None])).sum(axis=1)
+    return stiff

@@ -120,8 +120,9 @@ KEY_FRAMES = 100
 MODES = 32
 STIFF_MODES = (1, 4, 16)
 """Numbers of modes, in turn, for a body that a stiff atlas describes."""
-MOST_PERSISTENCE, PERSISTENCE_FRAMES = 0.5, 150
-"""It does if errors under one mode correlate less from frame to frame, judged over so many."""
+MOST_PERSISTENCE, PERSISTENCE_LAG, PERSISTENCE_FRAMES = 0.3, 1 / 30, 150
+"""It does if errors under one mode correlate less than this, at a lag that is this share of the
+frames that are looked at."""
 STIFF_ROUNDS, MOST_ROUNDS = 2, 5
 SETTLED_SHARE = 0.015
 """Rounds end once fewer of the spots change their track."""
@@ -157,7 +158,7 @@ TEMPERING = 0.55
 """Factor on the odds at a cut. The filters were led by the very tracks that they judge."""
 LOOKS_PER_GAIN = 3.0
 """Independent chances of a swap from one cut to the next, over the filter's gain."""
-MOST_DOUBT = 0.7
+LEAST_DOUBT, MOST_DOUBT = 0.005, 0.7
 TWIN_CHANCE = 0.3
 """Chance that a track continues one that ended, from which on the two are pointed out."""
 PIECE_MARGIN = 1.0

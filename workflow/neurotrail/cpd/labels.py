@@ -30,6 +30,12 @@ def without_strays(labels: Sequence[Ints], least: int = 2) -> list[Ints]:
     return np.split(renumbered(np.concatenate(labels), least), ends[:-1])
 
 
+def compacted(labels: Sequence[Ints]) -> tuple[Ints, list[Ints]]:
+    """Return the tracks that occur in some frames, and each frame's labels as indices of these."""
+    names, places = np.unique(np.concatenate([[-1], *labels]), return_inverse=True)
+    return names[1:], np.split(places[1:] - 1, np.cumsum([len(label) for label in labels])[:-1])
+
+
 def is_short(counts: Ints) -> Bools:
     """Tell which tracks have far fewer spots than the track of an average spot."""
     return counts < SHORT_SHARE * (counts @ counts) / max(counts.sum(), 1)

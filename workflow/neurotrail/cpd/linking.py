@@ -75,7 +75,7 @@ class Follower:
         self._visibility.learn(neurons, seen)
         label[taken] = neurons.ids[seen]
         step = np.sqrt(np.average(squares(fit.positions - alignment.predicted), weights=chances))
-        self._step = _learned(self._step, np.minimum(step, 3 * constants.WIDE_STEP))
+        self._step = _learned(self._step, min(float(step), 3 * constants.WIDE_STEP))
         self._astray = _learned(self._astray, min(astray, constants.MOST_USUALLY_ASTRAY))
         self._novelty = _learned(self._novelty, np.mean(label < 0).clip(constants.LEAST_CLUTTER))
         return label

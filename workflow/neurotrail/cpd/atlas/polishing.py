@@ -21,22 +21,17 @@ def has_atlas(labels: Sequence[Ints]) -> bool:
     return min(len(labels), tracked / len(labels)) >= constants.LEAST_FOR_ATLAS
 
 
-def atlas_of(sightings: Sightings) -> Atlas:
-    """Learn an atlas from tracks that are taken as they are."""
-    return with_continuity(learn(sightings, *first_guess(sightings, constants.MODES)))
-
-
 def polish(film: Film, labels: Sequence[Ints]) -> list[Ints]:
     """Return better labels for the frames of one body.
 
-    A flexible atlas would learn a lasting mistake as a way in which the body deforms. So if a
-    stiff one leaves errors that are mostly new in each frame, it comes first, and overrules time.
+    A flexible atlas would learn a lasting mistake as a way in which the body deforms. So a
+    stiff one comes first if it describes the body, and overrules the links in time.
     """
     labels = without_strays(labels)
     if not has_atlas(labels):
         return labels
     sightings = Sightings.of(film, labels)
-    if not _is_stiff(sightings):
+    if not is_stiff(sightings):
         return _rounds(film, labels, first_guess(sightings, constants.MODES), is_final=True)
     for n_modes in constants.STIFF_MODES:
         if has_atlas(labels):
@@ -45,11 +40,13 @@ def polish(film: Film, labels: Sequence[Ints]) -> list[Ints]:
     return labels
 
 
-def _is_stiff(sightings: Sightings) -> bool:
+def is_stiff(sightings: Sightings) -> bool:
+    """Tell whether neurons soon return to their usual places in a body with a single mode."""
     span = slice(-constants.PERSISTENCE_FRAMES, None)
     kept = np.flatnonzero(sightings.seen[span].any(axis=0))
     sample = Sightings(*(table[span, kept] for table in vars(sightings).values()))
-    return learn(sample, *first_guess(sample, 1)).persistence() < constants.MOST_PERSISTENCE
+    lag = max(round(constants.PERSISTENCE_LAG * len(sample.seen)), 1)
+    return learn(sample, *first_guess(sample, 1)).persistence(lag) < constants.MOST_PERSISTENCE
 
 
 def _rounds(

@@ -47,11 +47,11 @@ class Atlas:
         """Each neuron's spread along an average axis."""
         return _mean_variances(self.spreads)
 
-    def persistence(self) -> float:
-        """Return the correlation of a neuron's errors in successive frames."""
+    def persistence(self, lag: int = 1) -> float:
+        """Return the correlation of a neuron's errors in frames that are `lag` apart."""
         scaled = self.errors * np.sqrt(self.weights / self.inflation / self.variances)[..., None]
         seen = self.weights > 0
-        lasting = np.vdot(scaled[1:], scaled[:-1]) / max((seen[1:] & seen[:-1]).sum(), 1)
+        lasting = np.vdot(scaled[lag:], scaled[:-lag]) / max((seen[lag:] & seen[:-lag]).sum(), 1)
         return float(lasting / (np.vdot(scaled, scaled) / seen.sum() + 1e-12))
 
 

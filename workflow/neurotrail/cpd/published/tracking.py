@@ -8,7 +8,7 @@ import numpy as np
 from neurotrail.cpd.body import Body
 from neurotrail.cpd.film import Film
 from neurotrail.cpd.geometry import nearest, squares
-from neurotrail.cpd.labels import count_tracks, sightings
+from neurotrail.cpd.labels import compacted, count_tracks, sightings
 from neurotrail.cpd.matching import best_pairs
 from neurotrail.cpd.published import correction
 from neurotrail.cpd.published.clustering import neurons_of
@@ -94,8 +94,7 @@ def _corrected(detections: Detections, method: str) -> list[Floats]:
 
 def _partners(film: Film, new: Sequence[Ints], old: Sequence[Ints]) -> tuple[Ints, Ints]:
     """Pair two labellings of a film's first frames by their mean distance in shared frames."""
-    names, places = np.unique(np.concatenate([[-1], *old]), return_inverse=True)
-    old = np.split(places[1:] - 1, np.cumsum([len(label) for label in old])[:-1])
+    names, old = compacted(old)
     paths, seen = [_paths(film, new), _paths(film, old)], [sightings(new), sightings(old)]
     width = seen[1].shape[1]
     # Tracks that come this near on average are neighbours in some frame.
@@ -110,7 +109,7 @@ def _partners(film: Film, new: Sequence[Ints], old: Sequence[Ints]) -> tuple[Int
     left, right = best_pairs(
         left, right, gains * (both.sum(axis=0) >= min(LEAST_SHARED_FRAMES, len(new)))
     )
-    return left, names[1:][right]
+    return left, names[right]
 
 
 def _paths(film: Film, labels: Sequence[Ints]) -> Floats:
