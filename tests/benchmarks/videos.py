@@ -92,7 +92,8 @@ def measure(folder, name, options):
     tracks = pd.concat(judged_tracks(folder, video) for video in videos)
     bad, good = (tracks.query(kind)["doubtful"] for kind in ("purity < 0.8", "purity > 0.95"))
     print(
-        f"{Path(name).name:12} IDF1 {np.mean(idf1):.3f} ({' '.join(f'{each:.3f}' for each in idf1)})"
+        f"{Path(name).name:12} IDF1 {np.mean(idf1):.3f}"
+        f" ({' '.join(f'{each:.3f}' for each in idf1)})"
         f"  {n_spots / n_frames:.0f} spots a frame  {1000 * used_s / n_frames:.1f} CPU ms a frame"
         f"  {used_s:.0f} CPU s  {wall_s:.0f} s"
         f"  purity {true:.3f}, estimated {estimated:.3f}"

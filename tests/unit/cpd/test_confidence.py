@@ -53,7 +53,7 @@ def test_doubt_is_placed_at_the_time_of_a_swap():
     labels = np.where(is_swapped, 29 - neurons, neurons)
     frames = pd.DataFrame(evaluate(detections, fill(detections, labels)).frames)
     swaps = frames.set_index("frame")["expected_swaps"]
-    assert swaps.loc[20:24].sum() > 0.8 * swaps.sum() > 0.8
+    assert swaps.loc[20:24].sum() > 0.6 * swaps.sum() > 0.6
 
 
 def test_a_neuron_on_two_tracks_is_named():

@@ -115,7 +115,7 @@ LEAST_FOR_ATLAS = 8
 """Frames, and tracked spots in an average one."""
 WINDOW_SPOTS, WINDOW_FRAMES = 250_000, (50, 800)
 """Spots that are polished together, and the least and most frames that this may come to."""
-KEY_FRAMES = 100
+KEY_FRAMES = 30
 """Earlier frames that join each window."""
 MODES = 32
 STIFF_MODES = (1, 4, 16)

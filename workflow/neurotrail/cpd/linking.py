@@ -77,7 +77,9 @@ class Follower:
         step = np.sqrt(np.average(squares(fit.positions - alignment.predicted), weights=chances))
         self._step = _learned(self._step, min(float(step), 3 * constants.WIDE_STEP))
         self._astray = _learned(self._astray, min(astray, constants.MOST_USUALLY_ASTRAY))
-        self._novelty = _learned(self._novelty, np.mean(label < 0).clip(constants.LEAST_CLUTTER))
+        self._novelty = _learned(
+            self._novelty, max(1 - len(taken) / len(spots), constants.LEAST_CLUTTER)
+        )
         return label
 
     def follow(self, frame: Frame, label: Ints) -> None:
