@@ -76,7 +76,9 @@ class Alignment:
         for start, width in searches:
             if astray < tolerance + constants.ASTRAY_TO_SEARCH * max(width, 1):
                 break
-            best = _better(best, self.grow(self._search(start, width)))
+            bold = self.grow(self._search(start, width))
+            # The more spots are left over, the more a flexible field gains by chance.
+            best = _better(best, bold, max(len(self.spots) - np.count_nonzero(bold.found), 0))
             astray = self._astray(best)
         return best, astray
 
@@ -215,8 +217,8 @@ def gather(shares: Floats, near: Ints, spots: Floats, count: int) -> tuple[Float
     return mass.astype(float, copy=False), np.column_stack(sums)
 
 
-def _better(cautious: Fit, bold: Fit) -> Fit:
-    return bold if bold.likelihood > cautious.likelihood + constants.CLEAR_GAIN else cautious
+def _better(cautious: Fit, bold: Fit, margin: float = 0) -> Fit:
+    return bold if bold.likelihood > cautious.likelihood + constants.CLEAR_GAIN + margin else cautious
 
 
 def _turn(cloud: Floats, target: Floats) -> Floats:

@@ -141,7 +141,7 @@ BRIGHTNESS_WEIGHT = 0.5
 """Brightness follows activity, so successive spots are not independent evidence."""
 MOST_PRESENCE_SLOPE = 0.9
 """Most weight of the frames around, against all frames, in the chance that a neuron is seen."""
-FREE_SPOTS = 3
+FREE_SPOTS = 2
 """Any few spots can be fitted, so this many of a track do not speak for it."""
 TWIN_REACH = 2.0
 TWIN_PRIOR = 2.0

@@ -71,7 +71,8 @@ def first_guess(sightings: Sightings, n_modes: int) -> tuple[Floats, Floats]:
     # Clipping keeps a few wrong links from becoming a mode.
     moves = (fields + present * (spots - homes - fields).clip(-0.5, 0.5)).reshape(n_frames, -1)
     # Each score and each loading must rest on several spots.
-    n_modes = int(max(min(n_modes, n_frames / 4, seen.sum() / n_frames * dimensions / 8), 1))
+    per_neuron, per_frame = (counts**2).sum() / seen.sum(), seen.sum() / n_frames
+    n_modes = int(max(min(n_modes, per_neuron / 4, per_frame * dimensions / 8), 1))
     modes = eigh(moves @ moves.T, subset_by_index=(n_frames - n_modes, n_frames - 1))[1]
     return modes * np.sqrt(n_frames), homes + fields
 
