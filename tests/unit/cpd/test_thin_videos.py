@@ -63,3 +63,22 @@ def test_any_spots_give_valid_tracks(rows, method, interpolation, extend):
     assert (detections.frames[spots] == tracks.frames[tracks.detected]).all()
     assert np.isfinite(tracks.positions).all()
     assert evaluate(detections, tracks).frames["n_assigned"].sum() == len(spots)
+
+
+@pytest.mark.filterwarnings("ignore::neurotrail.model.DataWarning", "error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(8))
+def test_ragged_videos_give_valid_tracks_and_purities(seed):
+    rng = np.random.default_rng(seed)
+    n_frames, count, dimensions = rng.integers(8, 20), rng.integers(9, 30), rng.integers(2, 4)
+    rest = rng.uniform(0, 60, (count, dimensions)) * (rng.random(dimensions) < 0.85)
+    paths = rest + rng.normal(0, rng.choice([0, 0.5, 4]), (n_frames, count, dimensions))
+    paths[rng.random(n_frames) < 0.15] *= -1
+    is_junk = rng.random(n_frames) < 0.15
+    paths[is_junk] = rng.uniform(0, 60, paths[is_junk].shape)
+    seen = rng.random((n_frames, count)) < rng.choice([0.1, 0.8, 1, 1], (n_frames, 1))
+    detections, _ = labelled(paths.round(rng.integers(0, 2)), seen)
+    tracks = fill(detections, track_video(detections, TrackingSettings(segment_frames=12)))
+    assert len(set(zip(tracks.tracks, tracks.frames, strict=True))) == len(tracks.tracks)
+    assert np.isfinite(tracks.smoothed).all()
+    purity = evaluate(detections, tracks).tracks["purity"]
+    assert ((purity >= 0) & (purity <= 1)).all()
