@@ -233,3 +233,16 @@ MUCH_OVERSPLIT = 0.25
 DISAGREEMENT = 0.05
 # Chosen by judgement: the firing check fails if its share is surely below this; chance is a half.
 LEAST_FIRING_SHARE = 0.62
+
+# Samples and results
+
+SAMPLES, SAMPLES_FOR_CHECK = 60, 12
+"""Samples of the identities, for the result and for a check of it."""
+UNSETTLED_SHARE = 0.15
+"""Where more of the matched units change partners, small studies get more samples."""
+MOST_SAMPLES, MOST_UNITS_DRAWN = 240, 600_000
+"""Limits to that: of the samples, and of samples times units."""
+LEAST_EDGE_PROBABILITY = 0.01
+"""Less likely pairs are left out of edges.tsv."""
+MOST_RECORDINGS_NEEDED = 10
+"""A neuron seen in so many recordings is trackable, however many there are."""

@@ -13,7 +13,7 @@ from neurotrail.graph.constants import (
     SITE_GAP_UM,
     WIRES,
 )
-from neurotrail.graph.geometry.places import electrodes_of, islands, pitch_of
+from neurotrail.graph.geometry.places import channels_of, electrodes_of, islands, pitch_of
 from neurotrail.graph.geometry.sharing import Sharing, gains
 from neurotrail.model import Bools, Floats, InputError, Ints
 from neurotrail.model.description import Description
@@ -63,13 +63,11 @@ class Electrodes:
 
     @staticmethod
     def _keys(description: Description, names: np.ndarray, *, by_channel: bool) -> Floats:
-        places = electrodes_of(description)
-        if by_channel:
-            places = places + np.nan
-            if knows_channels(description):
-                channels = np.asarray(description.channels)
-                channels = np.column_stack([channels[:, 0], channels])
-                places = np.where(channels[:, :, None] < 0, np.nan, channels[:, :, None] * [0, 1])
+        places = (
+            channels_of(description)[:, :, None] * [0, 1]
+            if by_channel
+            else electrodes_of(description)
+        )
         shanks = np.searchsorted(names, description.shanks)[:, None].repeat(places.shape[1], 1)
         return np.dstack([shanks, places])
 

@@ -36,3 +36,11 @@ def islands(electrodes_um: Floats, places_um: Floats, gap_um: float) -> Ints:
     tree = KDTree(electrodes_um[np.unique(squares, return_index=True)[1]])
     labels = components(tree.query_pairs(gap_um, output_type="ndarray"), tree.n)
     return np.unique(labels[tree.query(places_um)[1]], return_inverse=True)[1]
+
+
+def channels_of(description: Description) -> Floats:
+    """Return the channel of each electrode of `electrodes_of`; NaN where it is not known."""
+    if description.channels is None or not description.channels.size:
+        return np.full(electrodes_of(description).shape[:2], np.nan)
+    channels = np.where(description.channels < 0, np.nan, description.channels)
+    return np.column_stack([channels[:, 0], channels])

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial import KDTree
 
-from neurotrail.graph.geometry.places import electrodes_of
+from neurotrail.graph.geometry.places import channels_of, electrodes_of
 from neurotrail.graph.sightings import Sightings
 from neurotrail.model import Bools, Floats, Texts, warn
 from neurotrail.model.description import Description
@@ -72,13 +72,9 @@ def _needs_channels(description: Description) -> bool:
 def _electrode_keys(description: Description, *, by_channel: bool) -> Floats:
     """Return (n, 1 + electrodes, 3) x, y and channel, as far as needed; NaN for no electrode."""
     places_um = electrodes_of(description)
-    channels = np.zeros(places_um.shape[:2])
     if by_channel:
-        places_um, channels = np.nan_to_num(places_um), channels + np.nan
-        if description.channels is not None and description.channels.size:
-            stored = np.where(description.channels < 0, np.nan, description.channels)
-            channels = np.column_stack([stored[:, 0], stored])
-    return np.dstack([places_um, channels])
+        return np.dstack([np.nan_to_num(places_um), channels_of(description)])
+    return np.dstack([places_um, np.zeros(places_um.shape[:2])])
 
 
 def _renamed(

@@ -6,6 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from neurotrail.graph.constants import (
+    LEAST_EDGE_PROBABILITY,
+    MOST_RECORDINGS_NEEDED,
+    MOST_SAMPLES,
+    MOST_UNITS_DRAWN,
+    SAMPLES,
+    SAMPLES_FOR_CHECK,
+    UNSETTLED_SHARE,
+)
 from neurotrail.graph.curation import Curation
 from neurotrail.graph.firing_check import check_firing
 from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
@@ -17,15 +26,6 @@ from neurotrail.graph.probabilistic.learning import Learner
 from neurotrail.graph.probabilistic.search import listed_pairs
 from neurotrail.graph.sightings import Sightings
 from neurotrail.model import Ints
-
-LEAST_EDGE_PROBABILITY = 0.01
-MOST_RECORDINGS_NEEDED = 10
-SAMPLES = 60
-SAMPLES_FOR_CHECK = 12
-# Where more than this share of the matched units change partners, small studies get more samples.
-RESTLESS_SHARE = 0.15
-MOST_SAMPLES = 240
-MOST_UNITS_DRAWN = 600_000
 
 
 def track_by_probability(
@@ -125,6 +125,6 @@ def _draw_enough(learner: Learner) -> Ints:
     matched = np.mean(cells != np.arange(len(cells))[:, None])
     changes = np.mean(cells[:, SAMPLES // 2 :] != cells[:, : SAMPLES // 2])
     more = min(MOST_SAMPLES, MOST_UNITS_DRAWN // len(cells)) - SAMPLES
-    if more < SAMPLES or changes <= RESTLESS_SHARE * matched:
+    if more < SAMPLES or changes <= UNSETTLED_SHARE * matched:
         return cells
     return np.hstack([cells, learner.draw(more)])
