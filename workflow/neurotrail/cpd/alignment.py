@@ -218,9 +218,8 @@ def gather(shares: Floats, near: Ints, spots: Floats, count: int) -> tuple[Float
 
 
 def _better(cautious: Fit, bold: Fit, margin: float = 0) -> Fit:
-    return (
-        bold if bold.likelihood > cautious.likelihood + constants.CLEAR_GAIN + margin else cautious
-    )
+    gain = bold.likelihood - cautious.likelihood
+    return bold if gain > constants.CLEAR_GAIN + margin else cautious
 
 
 def _turn(cloud: Floats, target: Floats) -> Floats:

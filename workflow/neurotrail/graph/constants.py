@@ -236,13 +236,12 @@ LEAST_FIRING_SHARE = 0.62
 
 # Samples and results
 
+# Chosen for speed: samples of the identities, for the result and for a check of it. Where a larger
+# share of the matched units change partners, more are drawn, up to so many and so many times units.
 SAMPLES, SAMPLES_FOR_CHECK = 60, 12
-"""Samples of the identities, for the result and for a check of it."""
 UNSETTLED_SHARE = 0.15
-"""Where more of the matched units change partners, small studies get more samples."""
 MOST_SAMPLES, MOST_UNITS_DRAWN = 240, 600_000
-"""Limits to that: of the samples, and of samples times units."""
+# Chosen by judgement: less likely pairs are left out of edges.tsv, and a neuron seen in so many
+# recordings is trackable, however many there are.
 LEAST_EDGE_PROBABILITY = 0.01
-"""Less likely pairs are left out of edges.tsv."""
 MOST_RECORDINGS_NEEDED = 10
-"""A neuron seen in so many recordings is trackable, however many there are."""
