@@ -38,6 +38,15 @@ def test_a_worm_of_the_same_build_is_another_animal():
     assert set(labels[detections.frames < 15]) & set(labels[detections.frames >= 15]) <= {-1}
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_animal_is_not_bent_into_another(seed):
+    rng = np.random.default_rng(seed)
+    paths = rng.uniform(0, 8, (2, 15 + 2 * seed, 2)).repeat(12, axis=0)
+    detections, _ = labelled(paths + rng.normal(0, 0.08, paths.shape))
+    labels = track_video(detections)
+    assert set(labels[detections.frames < 12]) & set(labels[detections.frames >= 12]) <= {-1}
+
+
 def test_an_animal_returns_after_another():
     first, second = (simulated("calm", seed, frames=30, neurons=200)[0] for seed in (1, 2))
     second = second.assign(

@@ -10,6 +10,8 @@ import numpy as np
 
 from neurotrail.cpd import constants, field
 from neurotrail.cpd.geometry import nearest, squares
+from neurotrail.cpd.matching import best_pairs
+from neurotrail.cpd.neurons import log_density
 from neurotrail.model import Bools, Floats, Ints
 
 SEARCHES = (("predicted", 0.5), ("predicted", 1.2), ("turned", 1.5), ("centred", 3.0))
@@ -88,9 +90,8 @@ class Alignment:
         if start != "predicted":
             positions, centre = positions - self._mean(positions), self.spots.mean(axis=0)
             if start == "turned":
-                positions @= _turn(
-                    positions * np.sqrt(self.visibility)[:, None], self.spots - centre
-                )
+                weighted = positions * np.sqrt(self.visibility)[:, None]
+                positions @= _turn(weighted, self.spots - centre)
             else:
                 width = max(width, 0.3 * field.radius(self.spots))
             positions += centre
@@ -100,16 +101,12 @@ class Alignment:
         """Run CPD while the Gaussians narrow from `width` to their own size."""
         positions = start
         while width > self._scatter:
-            near = nearest(
-                positions, self.spots, int(min(constants.NEAREST_NEURONS + 12 * width**2, 40))
-            )[1]
+            count = int(min(constants.NEAREST_NEURONS + 12 * width**2, 40))
+            near = nearest(positions, self.spots, count)[1]
             for _ in range(3):
                 positions = self.step(start, positions, self.variances + width**2, near, amplitude)
-                width *= (
-                    constants.ANNEALING_RATE
-                    if width < max(0.3, 2.1 * self._scatter)
-                    else constants.ANNEALING_RATE**0.5
-                )
+                is_narrow = width < max(0.3, 2.1 * self._scatter)
+                width *= constants.ANNEALING_RATE ** (1 if is_narrow else 0.5)
         return self.judge(positions)
 
     def step(
@@ -167,6 +164,18 @@ class Alignment:
         likelihood = np.log(densities.sum(axis=1) + self.clutter).sum()
         return Fit(positions, near, float(likelihood), found)
 
+    def assign(self, fit: Fit) -> tuple[Ints, Ints]:
+        """Pair neurons with spots where that is likelier than a dark neuron and a stray spot."""
+        near, chances = fit.near, self.visibility
+        distances = squares(fit.positions[near] - self.spots[:, None])
+        gains = log_density(distances, self.variances[near], self.spots.shape[1])
+        gains += np.log(chances / (1 - chances) / self.clutter)[near]
+        return best_pairs(near, np.indices(near.shape)[0], gains)
+
+    def step_of(self, fit: Fit) -> float:
+        """Return how far a fit lies from the prediction."""
+        return float(self._mean(squares(fit.positions - self.predicted))) ** 0.5
+
     def _astray(self, fit: Fit) -> float:
         missing = self._likely[~fit.found[self._likely]]
         if not len(missing):
@@ -181,12 +190,7 @@ class Alignment:
         return fit.found[patches].sum(axis=1) >= least
 
     def _patches_around(self, neurons: Ints) -> Ints:
-        size = int(
-            min(
-                constants.PATCH_SPOTS / self.visibility[self._likely].mean(),
-                4 * constants.PATCH_SPOTS,
-            )
-        )
+        size = int(constants.PATCH_SPOTS / max(self.visibility[self._likely].mean(), 0.25))
         return self._likely[nearest(self.predicted[self._likely], self.predicted[neurons], size)[1]]
 
     def _mean(self, values: Floats) -> Floats:

@@ -115,11 +115,8 @@ class Body:
         expected, lengths = neurons.variances + self.noise, squares(steps)
         size = float(lengths @ is_seen / np.count_nonzero(is_seen))
         stiffness = 1 / (constants.FIELD_PRIOR_SCALE**2 * (size + self.noise))
-        weights = (
-            is_seen
-            * student_weight(lengths / (expected + size / dimensions), dimensions)
-            / expected
-        )
+        belief = is_seen * student_weight(lengths / (expected + size / dimensions), dimensions)
+        weights = belief / expected
         shares, root = field.fit(basis, weights, steps * weights[:, None], stiffness)
         # One step of reweighting, with the same factors, takes out the pull of stray spots.
         errors = steps - basis @ shares
@@ -142,9 +139,8 @@ class Body:
         neurons, dimensions = self.neurons, errors.shape[1]
         misfit = squares(errors) @ (1 / expected) / np.count_nonzero(is_seen) / dimensions
         rate = max(1 / (self._frames + 1), 0.05)
-        self.noise = min(
-            max(self.noise * max(misfit, 0.1) ** rate, constants.LEAST_NOISE), constants.MOST_NOISE
-        )
+        noise = self.noise * max(misfit, 0.1) ** rate
+        self.noise = min(max(noise, constants.LEAST_NOISE), constants.MOST_NOISE)
         n_twice = np.count_nonzero(is_seen & (neurons.darkness == 0))
         lasting, neurons.errors = float(np.vdot(errors, neurons.errors)), errors
         return max(lasting, 0) / (n_twice + 10) / dimensions
@@ -157,11 +153,8 @@ class Body:
 
     def _own_steps(self) -> Floats:
         """Return the part of each drift that goes on. All of one does that noise cannot explain."""
-        sizes = squares(self.neurons.drifts) ** 2
-        shares = np.maximum(
-            self._inertia, sizes / (sizes + (constants.CLEAR_DRIFT * self.noise) ** 2)
-        )
-        return shares[:, None] * self.neurons.drifts
+        sizes = (squares(self.neurons.drifts) / (constants.CLEAR_DRIFT * self.noise)) ** 2
+        return np.maximum(self._inertia, sizes / (1 + sizes))[:, None] * self.neurons.drifts
 
     def _learn_drifts(self, steps: Floats, errors: Floats) -> None:
         """Let neurons keep more of their own movement if errors follow it, as in sliding layers."""

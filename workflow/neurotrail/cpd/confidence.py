@@ -95,19 +95,15 @@ def _doubts(
             chances = pair_chances(near, constants.TEMPERING * odds)
             is_joined = np.count_nonzero(is_present, axis=1) > 0
             is_loose = ~np.isin(body.neurons.ids, ids)[near] & ~is_joined[:, None]
-            for tail, rank in zip(
-                *np.nonzero(is_loose & (chances > constants.TWIN_CHANCE)), strict=True
-            ):
-                found.twins.add((body.neurons.ids[near[tail, rank]], ids[tail]))
+            rows, ranks = np.nonzero(is_loose & (chances > constants.TWIN_CHANCE))
+            found.twins.update(zip(body.neurons.ids[near[rows, ranks]], ids[rows], strict=True))
             # A filter that soon forgets also misses the encounters between two cuts.
             gain = 1 / (1 + body.noise / np.percentile(body.neurons.variances, 10))
             looks = max(1.0, constants.LOOKS_PER_GAIN * float(gain))
             wrong = (1 - (chances * is_present).sum(axis=1) ** looks).clip(max=constants.MOST_DOUBT)
             rows = np.flatnonzero(is_joined & (wrong > constants.LEAST_DOUBT))
             rivals = body.neurons.ids[near[rows, (chances * ~is_present)[rows].argmax(axis=1)]]
-            doubts[time] = zip(
-                ids[rows].tolist(), rivals.tolist(), wrong[rows].tolist(), strict=True
-            )
+            doubts[time] = zip(ids[rows], rivals, wrong[rows], strict=True)
         body.observe(frame, label)
     body.forget()
     return doubts

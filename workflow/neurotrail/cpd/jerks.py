@@ -42,9 +42,8 @@ def _jerks(labels: Sequence[Ints]) -> Ints:
         counts[label] += 1
         lasts[label] = time
     lasting = np.flatnonzero(counts[:-1] >= 3)
-    starts, ends = (
-        np.bincount(at[lasting], minlength=len(labels) + 1) for at in (firsts, lasts + 1)
-    )
+    starts = np.bincount(firsts[lasting], minlength=len(labels) + 1)
+    ends = np.bincount(lasts[lasting] + 1, minlength=len(labels) + 1)
     least = [max(constants.JERK_SHARE * len(label), 5) for label in labels]
     return np.flatnonzero(np.minimum(starts, ends)[:-1] >= least)
 
@@ -64,9 +63,7 @@ def _spread(before: Floats, after: Floats, left: Ints, right: Ints) -> tuple[Int
         is_free = ~np.isin(near[spots], right) & ~is_chosen
         rival = np.where(is_free, odds[spots], 0).max(axis=1)
         is_clear = odds[spots][is_chosen] > rival + constants.CLEAR_PAIR
-        if is_clear.sum() <= constants.LANDMARKS or np.array_equal(
-            np.sort(spots[is_clear]), np.sort(left)
-        ):
+        if is_clear.sum() <= constants.LANDMARKS or set(spots[is_clear]) == set(left):
             break
         left, right = spots[is_clear], partners[is_clear]
     return left, right
@@ -84,12 +81,9 @@ def _krige(points: Floats, known: Ints, steps: Floats) -> tuple[Floats, Floats]:
     offsets = points[known][near] - points[:, None]
     offsets /= np.sqrt(squares(offsets).mean(axis=1))[:, None, None]
     trend = np.concatenate([np.ones((len(points), count, 1)), offsets], axis=2)
-    spline = -np.sqrt(squares(offsets[:, :, None] - offsets[:, None])) + constants.NUGGET * np.eye(
-        count
-    )
-    ridge = np.broadcast_to(
-        -1e-3 * np.eye(dimensions + 1), (len(points), dimensions + 1, dimensions + 1)
-    )
+    spline = -np.sqrt(squares(offsets[:, :, None] - offsets[:, None]))
+    spline += constants.NUGGET * np.eye(count)
+    ridge = np.tile(-1e-3 * np.eye(dimensions + 1), (len(points), 1, 1))
     inverse = np.linalg.inv(np.block([[spline, trend], [trend.mT, ridge]]))
     target = np.zeros((len(points), count + dimensions + 1))
     target[:, :count], target[:, count] = -np.sqrt(squares(offsets)), 1

@@ -6,12 +6,10 @@ Lengths are in units of the spots' spacing.
 import numpy as np
 
 from neurotrail.cpd import constants
-from neurotrail.cpd.alignment import Alignment
+from neurotrail.cpd.alignment import Alignment, Fit
 from neurotrail.cpd.body import Body
 from neurotrail.cpd.film import Film, Frame
-from neurotrail.cpd.geometry import squares
-from neurotrail.cpd.matching import best_pairs
-from neurotrail.cpd.neurons import Neurons, log_density
+from neurotrail.cpd.neurons import Neurons
 from neurotrail.model import Floats, Ints
 
 RECORDS = 2**4
@@ -52,34 +50,39 @@ class Follower:
         self._novelty, self._astray, self._step = constants.FIRST_CLUTTER, 0.0, 0.0
 
     def is_tentative(self) -> bool:
-        """Tell whether the body may yet be noise. It is then tried last, and forgotten first."""
+        """Tell whether the body may yet be noise. It is then the first to be forgotten."""
         return self.n_frames < constants.TENTATIVE_FRAMES
 
-    def recognise(self, spots: Floats) -> Ints | None:
-        """Label the spots that known neurons claim; return None if the body is not among them."""
+    def find(self, spots: Floats) -> tuple[Alignment, Fit, float] | None:
+        """Return the body's best fit to a frame and the share astray, or None if it is absent."""
         body, neurons, clutter = self.body, self.body.neurons, self._novelty / self._room
-        label = np.full(len(spots), -1)
-        if not len(neurons):
-            return label
         chances, variances = self._visibility.chances(neurons), neurons.variances + body.noise
         alignment = Alignment(body.predicted(), variances, chances, body.basis, spots, clutter)
         # Nothing is known of the first step, and in a regular pattern a wrong one fits well.
         tolerance = -1 if self.n_frames == 1 else 1.5 * self._astray
-        fit, astray = alignment.solve(
-            restless=self._step > constants.WIDE_STEP, tolerance=tolerance
+        is_restless = self._step > constants.WIDE_STEP
+        fit, astray = alignment.solve(restless=is_restless, tolerance=tolerance)
+        n_found, n_free = np.count_nonzero(fit.found), body.basis.shape[1]
+        is_lost = astray > constants.LOST_SHARE and n_found <= constants.EXPLAINED_SHARE * len(
+            spots
         )
-        is_explained = fit.found.sum() > constants.EXPLAINED_SHARE * len(spots)
-        if astray > constants.LOST_SHARE and not is_explained and len(spots) > constants.FEW_SPOTS:
-            return None
-        seen, taken = assign(fit.positions, variances, chances, spots, fit.near, clutter)
+        if not is_restless and alignment.step_of(fit) > constants.WIDE_STEP:
+            # A bold fit finds as many spots by chance as its field has functions.
+            expected = min(chances.sum(), len(spots))
+            is_lost |= n_found - n_free < constants.EXPLAINED_SHARE * (expected - n_free)
+        return None if is_lost and len(spots) > constants.FEW_SPOTS else (alignment, fit, astray)
+
+    def label(self, alignment: Alignment, fit: Fit, astray: float) -> Ints:
+        """Label the spots that known neurons claim under what `find` gave, and learn from it."""
+        spots, neurons = alignment.spots, self.body.neurons
+        seen, taken = alignment.assign(fit)
         self._visibility.learn(neurons, seen)
-        label[taken] = neurons.ids[seen]
-        step = np.sqrt(np.average(squares(fit.positions - alignment.predicted), weights=chances))
-        self._step = _learned(self._step, min(float(step), 3 * constants.WIDE_STEP))
+        self._step = _learned(self._step, min(alignment.step_of(fit), 3 * constants.WIDE_STEP))
         self._astray = _learned(self._astray, min(astray, constants.MOST_USUALLY_ASTRAY))
-        self._novelty = _learned(
-            self._novelty, max(1 - len(taken) / len(spots), constants.LEAST_CLUTTER)
-        )
+        novelty = max(1 - len(taken) / len(spots), constants.LEAST_CLUTTER)
+        self._novelty = _learned(self._novelty, novelty)
+        label = np.full(len(spots), -1)
+        label[taken] = neurons.ids[seen]
         return label
 
     def follow(self, frame: Frame, label: Ints) -> None:
@@ -99,20 +102,17 @@ def link(film: Film) -> list[Ints]:
     followers: list[Follower] = []
     labels, issued = [], 0
     for frame in film.frames:
-        for follower in sorted(followers, key=Follower.is_tentative):
-            if (label := follower.recognise(frame.spots)) is not None:
-                break
-        else:
-            follower, label = Follower(film), np.full(len(frame.spots), -1)
+        follower, label = _recognise(followers, frame.spots) or (
+            Follower(film),
+            np.full(len(frame.spots), -1),
+        )
         fresh = np.flatnonzero(label < 0)
         label[fresh] = issued + np.arange(len(fresh))
         issued += len(fresh)
         follower.follow(frame, label)
         labels.append(label)
-        others = [other for other in followers if other is not follower]
-        followers = [follower, *sorted(others, key=Follower.is_tentative)][
-            : constants.FOLLOWED_BODIES
-        ]
+        others = sorted((f for f in followers if f is not follower), key=Follower.is_tentative)
+        followers = [follower, *others][: constants.FOLLOWED_BODIES]
     return labels
 
 
@@ -120,10 +120,15 @@ def _learned(usual: float, latest: float) -> float:
     return usual + constants.LEARNING_RATE * (latest - usual)
 
 
-def assign(
-    positions: Floats, variances: Floats, chances: Floats, spots: Floats, near: Ints, clutter: float
-) -> tuple[Ints, Ints]:
-    """Pair spots with `near` neurons where that is likelier than a dark neuron and a stray spot."""
-    gains = log_density(squares(positions[near] - spots[:, None]), variances[near], spots.shape[1])
-    gains += np.log(chances / (1 - chances) / clutter)[near]
-    return best_pairs(near, np.indices(near.shape)[0], gains)
+def _recognise(followers: list[Follower], spots: Floats) -> tuple[Follower, Ints] | None:
+    """Keep to the latest body while it is found. If it may be noise, take the best fit."""
+    found = {}
+    for follower in followers:
+        if sighting := follower.find(spots):
+            found[follower] = sighting
+            if not follower.is_tentative():
+                break
+    if not found:
+        return None
+    best = max(found, key=lambda follower: found[follower][1].likelihood)
+    return best, best.label(*found[best])

@@ -16,7 +16,6 @@ from neurotrail.cpd import constants, field
 from neurotrail.cpd.alignment import Alignment, Fit
 from neurotrail.cpd.body import basis_through
 from neurotrail.cpd.geometry import nearest, rigid_fit, squares
-from neurotrail.cpd.linking import assign
 from neurotrail.cpd.neurons import Neurons
 from neurotrail.model import Floats, Ints
 
@@ -58,17 +57,19 @@ def recognise(old: Pose, new: Pose, noise: float, room: float) -> tuple[Ints, In
     variances = np.full(count, noise / 2 + constants.BREAK_VARIANCE)
     basis = basis_through(old.positions)(old.positions)
     chances, clutter = np.full(count, 0.8), 0.3 / room
-    fits = list(_fits(Alignment(old.positions, variances, chances, basis, target, clutter)))
+    alignment = Alignment(old.positions, variances, chances, basis, target, clutter)
+    fits = list(_fits(alignment))
     partners = np.full((len(fits), count), -1)
     for row, fit in zip(partners, fits, strict=True):
-        paired, taken = assign(fit.positions, variances, chances, target, fit.near, clutter)
+        paired, taken = alignment.assign(fit)
         row[paired] = taken
     gains = np.array([fit.likelihood for fit in fits]) - len(target) * np.log(clutter)
     best = partners[gains.argmax()]
     paired = np.flatnonzero(best >= 0)
     agreeing = (partners[:, paired] == best[paired]).sum(axis=1)
     chance = gains[agreeing < 0.2 * (partners >= 0).sum(axis=1)].max(initial=0)
-    if len(paired) <= constants.FEW_SPOTS or gains.max() < constants.CLEAR_RATIO * chance:
+    is_thin = len(paired) - basis.shape[1] <= constants.FEW_SPOTS
+    if is_thin or gains.max() < constants.CLEAR_RATIO * chance:
         return None
     return old.ids[paired], new.ids[best[paired]]
 
