@@ -23,6 +23,7 @@ with plan.checking():
     include: "workflow/rules/features.smk"
     include: "workflow/rules/graph_tracking.smk"
     include: "workflow/rules/cpd_tracking.smk"
+    include: "workflow/rules/imaging.smk"
     include: "workflow/rules/connectivity.smk"
     include: "workflow/rules/population.smk"
     include: "workflow/rules/timeline.smk"

@@ -38,6 +38,7 @@ properties:
   population_rate: { $ref: settings/population_rate.schema.yaml }
   graph_tracking: { $ref: settings/graph_tracking.schema.yaml }
   cpd_tracking: { $ref: settings/cpd_tracking.schema.yaml }
+  imaging: { $ref: settings/imaging.schema.yaml }
   connectivity: { $ref: settings/connectivity.schema.yaml }
   population: { $ref: settings/population.schema.yaml }
   reports: { $ref: settings/reports.schema.yaml }

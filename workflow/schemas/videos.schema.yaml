@@ -9,26 +9,46 @@ properties:
     description: The video's id.
     type: string
   path:
-    description: A table of detected spots or the XML of TrackMate or Icy, or a folder of such files.
+    description: >-
+      A table of detected spots or the XML of TrackMate or Icy; images as TIFF, HDF5, .npy, AVI or
+      MP4; or a folder of tables or of TIFF files.
     type: string
   format:
-    description: For your own record. Every format is recognised by its columns.
-    enum: [plain, trackmate, icy, napari, skimage, cellprofiler, fiji, thunderstorm, csv, tsv, xlsx, xml]
+    description: >-
+      For your own record, since every format is recognised. Only `tiff` has an effect: it takes the
+      images of a folder that also holds tables.
+    enum:
+      [plain, trackmate, icy, napari, skimage, cellprofiler, fiji, thunderstorm, csv, tsv, xlsx, xml,
+       images, tiff, hdf5, npy, avi, mp4]
   frame_rate:
-    description: In Hz. It adds times to the tracks, and turns a column `time_s` into frames.
+    description: >-
+      In Hz. It adds times to the tracks, and turns a column `time_s` into frames. If empty,
+      that of the images.
     type: number
   z_scale:
-    description: What z is multiplied by to have the unit of x and y; 1 if empty.
+    description: What z is multiplied by to have the unit of x and y. If empty, as the images say, or 1.
     type: number
   frame_offset:
     description: Added to this file's frame numbers, where files do not simply follow each other.
     type: integer
   channel:
-    description: The channel to track, counted from 1; the first if empty.
+    description: >-
+      The channel to track, counted from 1. If empty, the first, or the steadier of two in images.
     type: integer
   signal_channel:
-    description: The channel whose intensity is measured, counted from 1; `channel` if empty.
+    description: >-
+      The channel whose intensity is measured, counted from 1. If empty, `channel`; or, if that is
+      empty too, the other of two in images.
     type: integer
+  axes:
+    description: The order of an image file's axes, such as `TZYX` or `TCYX`, where it does not say.
+    type: string
+  dataset:
+    description: Which of a file's movies to read, by its name in HDF5 or its number in a TIFF.
+    type: string
+  detections:
+    description: Your own table of the spots in the images, in pixels, to track and measure.
+    type: string
   truth:
     description: A table of true identities to score the tracks against.
     type: string

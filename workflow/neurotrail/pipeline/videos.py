@@ -10,17 +10,20 @@ import numpy as np
 from neurotrail.cpd.segments import cut
 from neurotrail.cpd.settings import FillingSettings, TrackingSettings
 from neurotrail.io.detections import SpotFile, frame_offsets, survey
+from neurotrail.io.images.movie import ImageFiles, is_images, tiffs_in
 from neurotrail.io.tables import Table
 from neurotrail.io.truth import check_truth
-from neurotrail.model import InputError, Ints
+from neurotrail.model import InputError, Ints, warn
 from neurotrail.model.ids import natural_key
 from neurotrail.pipeline.cache import cached
+from neurotrail.pipeline.movies import Images, check_frames, plan_images
 from neurotrail.pipeline.schemas import load_schema
 from neurotrail.pipeline.sheets import Locator, check_distinct, check_id, read_sheet
 from neurotrail.pipeline.study import Study
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 DEMO_SPOTS_PER_FRAME = 500
+"""Also assumed of images, whose spots are not yet known when the jobs are planned."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Video:
         truth: Its table of true identities, if it has one.
         n_jobs: The number of jobs that share its segments.
         segment_spots: The usual number of spots in a segment.
+        images: Its images, if it has any.
+        is_detected: Whether the workflow finds its spots, and so writes its table itself.
     """
 
     files: list[SpotFile]
@@ -42,6 +47,8 @@ class Video:
     truth: list[str]
     n_jobs: int
     segment_spots: int
+    images: Images | None = None
+    is_detected: bool = False
 
     def for_ingest(self) -> list[dict[str, Any]]:
         """Return the files in the plain types whose change Snakemake notices."""
@@ -63,7 +70,7 @@ def read_videos(study: Study) -> dict[str, Video]:
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         rows.setdefault(check_id(name, table.where(row)), []).append(row)
-    return {name: _video(table.take(np.array(own)), study) for name, own in rows.items()}
+    return {name: _video(name, table.take(np.array(own)), study) for name, own in rows.items()}
 
 
 def tracking_settings(study: Study) -> dict[str, Any]:
@@ -80,33 +87,72 @@ def filling_settings(study: Study) -> dict[str, Any]:
     }
 
 
-def _video(table: Table, study: Study) -> Video:
+def _video(name: str, table: Table, study: Study) -> Video:
     frame_rate, z_scale = _positive(table, "frame_rate"), _positive(table, "z_scale")
-    common = SpotFile(
-        "", frame_rate, None, _channel(table, "channel"), _channel(table, "signal_channel")
-    )
-    files = [
-        file
-        for row, offset in enumerate(_offsets(table))
-        for file in _files(_paths(table, row, study.locate), common, offset)
-    ]
-    if len({Path(file.path).resolve() for file in files}) < len(files):
+    channels = _channel(table, "channel"), _channel(table, "signal_channel")
+    paths = [_paths(table, row, study.locate) for row in range(len(table))]
+    named = [path for own in paths for path in own]
+    if len({path.resolve() for path in named}) < len(named):
         raise InputError(
             f"{table.where(len(table) - 1)}: this video names a file twice. Remove one."
         )
+    images = _images(table, named, channels, study)
+    if images:
+        frame_rate, z_scale = images.scales(frame_rate, z_scale)
+        files = _own_detections(table, frame_rate, study.locate)
+    else:
+        common = SpotFile("", frame_rate, None, *channels)
+        rows = zip(paths, _offsets(table), strict=True)
+        files = [file for own, offset in rows for file in _files(own, common, offset)]
     truth = []
-    if text := _agreed(table, "truth", table.text("truth") if "truth" in table else []):
+    if text := _text(table, "truth"):
         truth = [str(study.locate(text, f"{table.where(0)}, column truth", table.path.parent))]
     length, overlap = TrackingSettings(**tracking_settings(study)).segment_shape()
-    if Path(files[0].path) in study.locate.simulated:
+    if named[0] in study.locate.simulated:
         n_frames, n_spots = 1, DEMO_SPOTS_PER_FRAME
     else:
-        n_frames, n_spots = _size(files)
+        n_frames, n_spots = _size(files, images)
         for path in truth:
             check_truth(path)
     n_segments = len(cut(n_frames, length, overlap))
     n_jobs = min(math.ceil(n_spots / study.settings["cpd_tracking"]["spots_per_job"]), n_segments)
-    return Video(files, frame_rate, z_scale or 1.0, truth, n_jobs, length * n_spots // n_frames)
+    return Video(
+        files or [SpotFile(f"results/videos/{name}/detections.tsv")],
+        *(frame_rate, z_scale or 1.0, truth, n_jobs, length * n_spots // n_frames),
+        images=images,
+        is_detected=not files,
+    )
+
+
+def _images(
+    table: Table, paths: list[Path], channels: tuple[int | None, int | None], study: Study
+) -> Images | None:
+    """Check a video's images, if that is what its rows name."""
+    kinds = {is_images(path): path for path in paths}
+    if True not in kinds:
+        return None
+    if False in kinds:
+        raise InputError(
+            f"{table.where(0)}: this video has images, {kinds[True]}, and a table, {kinds[False]}. "
+            "To measure that table's spots in the images, name it in the column detections."
+        )
+    files = ImageFiles(list(map(str, paths)), _text(table, "axes"), _text(table, "dataset"))
+    if paths[0] in study.locate.simulated:
+        return Images(files, *channels)
+    return plan_images(files, *channels, study.settings["imaging"]["megapixels_per_job"])
+
+
+def _own_detections(table: Table, frame_rate: float | None, locate: Locator) -> list[SpotFile]:
+    """Return the user's tables of the spots in a video's images, if there are any."""
+    offset = _agreed(table, "frame_offset", _offsets(table))
+    if text := _text(table, "detections"):
+        where = f"{table.where(0)}, column detections"
+        path = locate(text, where, table.path.parent)
+        paths = _tables(path, where) if path.is_dir() else [path]
+        return _files(paths, SpotFile("", frame_rate), offset)
+    if offset:
+        raise table.error(0, "frame_offset", "frames of images count from 0. Leave it empty.")
+    return []
 
 
 def _files(paths: list[Path], common: SpotFile, offset: int | None) -> list[SpotFile]:
@@ -127,29 +173,65 @@ def _survey(files: list[SpotFile]) -> tuple[list[Ints], int]:
     return [np.asarray(frames, int) for frames, _ in surveys], sum(count for _, count in surveys)
 
 
-def _size(files: list[SpotFile]) -> tuple[int, int]:
+def _size(files: list[SpotFile], images: Images | None) -> tuple[int, int]:
     """Count a video's frames and spots."""
+    if images and not files:
+        return images.n_frames, images.n_frames * DEMO_SPOTS_PER_FRAME
     frames, n_spots = _survey(files)
     offsets = frame_offsets(files, frames)
     numbers = np.concatenate([each + offset for each, offset in zip(frames, offsets, strict=True)])
+    if images:
+        check_frames(numbers, images.n_frames, files[0].path)
     return len(np.unique(numbers)), n_spots
 
 
 def _paths(table: Table, row: int, locate: Locator) -> list[Path]:
-    """Return a row's file, or the tables in its folder in natural order."""
+    """Return a row's file, or the tables or else the images in its folder, in natural order."""
     where = f"{table.where(row)}, column path"
     path = locate(table.text("path")[row], where, table.path.parent)
     if not path.is_dir():
         return [path]
-    files = [file for file in path.iterdir() if not file.name.startswith((".", "~$"))]
+    if tiffs := tiffs_in(path):
+        if (_text(table, "format") or "").lower() == "tiff" or _text(table, "detections"):
+            return tiffs
+        tables = _tables_in(path)
+        # Microscopes leave notes and settings beside their images.
+        if not any(_has_spots(file, _positive(table, "frame_rate")) for file in tables):
+            if tables:
+                warn(
+                    f"{where}: {tables[0]} cannot be read as spots, so the folder's TIFF files are "
+                    "used. To confirm that, write tiff in the column format."
+                )
+            return tiffs
+    return _tables(path, where)
+
+
+def _tables(folder: Path, where: str) -> list[Path]:
+    if not (tables := _tables_in(folder)):
+        raise InputError(
+            f"{where}: the folder {folder} holds no CSV, TSV, xlsx or XML file, nor TIFF images. "
+            "Name a file."
+        )
+    return tables
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    files = [file for file in folder.iterdir() if not file.name.startswith((".", "~$"))]
     tables = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
     # Beside a table, an XML file is most likely the session that it was exported from.
     tables = tables or [file for file in files if file.suffix.lower() == ".xml"]
-    if not tables:
-        raise InputError(
-            f"{where}: the folder {path} holds no CSV, TSV, xlsx or XML file. Name one."
-        )
     return sorted(tables, key=lambda file: natural_key(file.name))
+
+
+def _has_spots(path: Path, frame_rate: float | None) -> bool:
+    try:
+        return _survey([SpotFile(str(path), frame_rate)])[1] > 0
+    except InputError:
+        return False
+
+
+def _text(table: Table, name: str) -> str | None:
+    return _agreed(table, name, table.text(name) if name in table else [])
 
 
 def _offsets(table: Table) -> list[int | None]:

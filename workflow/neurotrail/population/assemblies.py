@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from neurotrail.population.counts import Counts
 from neurotrail.population.ica import independent_rotation
 from neurotrail.population.settings import AssemblySettings
 
+MemberRule = Literal["otsu", "two_sd"]
 FEWEST_BINS_PER_UNIT = 2
+FEWEST_FRAMES = 50
 MOST_UNITS = 5_000
 MOST_ASSEMBLIES = 100
 MOST_ICA_VALUES = 2**23
@@ -64,13 +67,55 @@ def find_assemblies(
     counts = whole if trials is None else whole.of_bins(trials.holding(times_s) >= 0)
     active = np.flatnonzero(counts.moments[1] > 0)
     counts = counts.of_units(active)
-    none = np.zeros((0, len(units)))
     if reason := _obstacle(*counts.shape):
-        return Assemblies(units, none, none > 0, reason=reason)
+        return _none(units, reason=reason)
+    overlapping = duplicates.overlapping_rows([units[row] for row in active])
+    return _search(units, active, counts, whole, times_s, overlapping, settings)
 
+
+def find_trace_assemblies(
+    traces: Mapping[str, Floats], times_s: Floats, members: MemberRule = "otsu"
+) -> Assemblies:
+    """Find assemblies in (frames,) traces, in which NaN counts as the trace's mean.
+
+    A slow trace has far fewer independent values than frames, so the Marchenko-Pastur bound is
+    too low. Only the shifts, which keep each trace's autocorrelation, can say what chance gives.
+    """
+    units, whole = list(traces), _as_counts(list(traces.values()), len(times_s))
+    active = np.flatnonzero(whole.moments[1] > 0)
+    if not 2 <= len(active) <= MOST_UNITS:
+        return _none(units, reason=f"it takes 2 to {MOST_UNITS:,} traces, not {len(active):,}")
+    if len(times_s) < FEWEST_FRAMES:
+        return _none(units, reason=f"it takes {FEWEST_FRAMES} frames, not {len(times_s)}")
+    settings, no_pairs = AssemblySettings(threshold="shift", members=members), np.empty((0, 2), int)
+    return _search(units, active, whole.of_units(active), whole, times_s, no_pairs, settings)
+
+
+def _as_counts(traces: list[Floats], n_frames: int) -> Counts:
+    frames = [np.flatnonzero(np.isfinite(trace)).astype(np.int32) for trace in traces]
+    values = [trace[known].astype(np.float32) for trace, known in zip(traces, frames, strict=True)]
+    # A bin that is left out counts as 0, which centring makes the mean.
+    return Counts(np.arange(n_frames), frames, [v - v.mean() if len(v) else v for v in values])
+
+
+def _none(units: list[str], **known: Any) -> Assemblies:
+    weights = np.zeros((0, len(units)))
+    return Assemblies(units, weights, weights > 0, **known)
+
+
+def _search(
+    units: list[str],
+    active: Ints,
+    counts: Counts,
+    whole: Counts,
+    times_s: Floats,
+    overlapping: Ints,
+    settings: AssemblySettings,
+) -> Assemblies:
+    """Search the `counts` of the `active` units, and follow what is found through the `whole`."""
     measured = counts.correlations()
     correlations = measured.copy()
-    correlations[*duplicates.overlapping_rows([units[row] for row in active]).T] = 0
+    correlations[*overlapping.T] = 0
     eigenvalues, vectors = np.linalg.eigh(correlations)
     eigenvalues, vectors = eigenvalues[::-1], vectors[:, ::-1]
     bounds = {"marchenko_pastur": (1 + np.sqrt(counts.shape[0] / counts.shape[1])) ** 2}
@@ -78,7 +123,7 @@ def find_assemblies(
         bounds["shift"] = _shift_bound(counts)
     count = _dimensions(eigenvalues, bounds)
     if count == 0:
-        return Assemblies(units, none, none > 0, eigenvalues, bounds)
+        return _none(units, eigenvalues=eigenvalues, bounds=bounds)
 
     patterns = _unmix(counts, _whitening(vectors[:, :count], measured))
     variances = ((patterns @ correlations) * patterns).sum(axis=1)

@@ -1,0 +1,1 @@
+"""From images to spots, and from tracks to traces."""

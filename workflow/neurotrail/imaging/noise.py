@@ -1,0 +1,58 @@
+"""How a camera's noise grows with the light, found from the images themselves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from neurotrail.imaging.filters import blur
+from neurotrail.model import Floats
+
+LEVEL_QUANTILES = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.96, 0.99, 0.998)
+LEAST_PIXELS = 200
+KEPT, KEPT_DEVIATION = 0.99, 0.9618
+"""The share of values that is kept, and what that leaves of a normal standard deviation."""
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A pixel's standard deviation at some levels of brightness, which ascend."""
+
+    levels: Sequence[float]
+    deviations: Sequence[float]
+
+    @classmethod
+    def of(cls, volumes: Sequence[Floats]) -> Self:
+        """Measure the finest grain, to which spots and background add next to nothing."""
+        levels = np.concatenate(
+            [blur(v, np.array([0, 2.0, 2.0]))[:, 1:-1:2, 1:-1:2].ravel() for v in volumes]
+        )
+        grain = np.concatenate(
+            [np.diff(np.diff(v, 2, axis=1)[:, ::2], 2, axis=2)[..., ::2].ravel() for v in volumes]
+        )
+        bins = np.searchsorted(np.quantile(levels, LEVEL_QUANTILES), levels)
+        groups = [bins == at for at in np.flatnonzero(np.bincount(bins) >= LEAST_PIXELS)]
+        groups = groups or [bins >= 0]
+        deviations = np.array([_deviation(grain[group]) / 6 for group in groups])
+        # Black or saturated areas have no grain, and yet a flicker there is no spot.
+        least = max(deviations.max() / 10, 1e-4 * np.ptp(levels), 1e-5 * np.abs(levels).max(), 1e-20)
+        return cls(
+            [float(levels[group].mean()) for group in groups],
+            np.maximum.accumulate(deviations.clip(min=least)).tolist(),
+        )
+
+    @property
+    def usual(self) -> float:
+        """The standard deviation at a middling level."""
+        return float(np.median(self.deviations))
+
+    def at(self, levels: Floats) -> Floats:
+        """Return the standard deviation at any levels."""
+        return np.interp(levels, self.levels, self.deviations)
+
+
+def _deviation(values: Floats) -> float:
+    # The median would do, but for images of few grey levels.
+    squares = np.sort(values.astype(float) ** 2)
+    return float(np.sqrt(squares[: max(1, round(KEPT * len(squares)))].mean()) / KEPT_DEVIATION)

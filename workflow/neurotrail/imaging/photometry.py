@@ -1,0 +1,73 @@
+"""Measure the light of known places in one frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
+from scipy.spatial import cKDTree
+
+from neurotrail.imaging.cleaning import clean, saturated
+from neurotrail.imaging.spot_shape import SpotShape
+from neurotrail.model import Bools, Floats, Ints
+
+SAME_PLACE, LIGHT_REACH = 1.0, 8.0
+"""In widths: the light of two spots cannot be told apart within one, or mixes within the other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Light:
+    """What was measured at n places. The numbers are NaN outside the image.
+
+    Attributes:
+        heights: (n,) brightness at the middle of the spot, less background and neighbours.
+        backgrounds: (n,) brightness around it, less all spots.
+        overlapped: (n,) whether it lies on a place of higher rank, whose values it has.
+        saturated: (n,) whether its middle pixel is saturated.
+    """
+
+    heights: Floats
+    backgrounds: Floats
+    overlapped: Bools
+    saturated: Bools
+
+
+def measure(frame: np.ndarray, places: Floats, widths_px: Floats, noise: float) -> Light:
+    """Fit the heights of spots at (n, 3) places, all at once. The first place ranks highest."""
+    volume = clean(frame, noise)
+    shape = SpotShape(np.asarray(widths_px, float), volume.shape)
+    seen = np.flatnonzero(((places >= -0.5) & (places < np.subtract(shape.size, 0.5))).all(axis=1))
+    pixels = np.floor(places[seen] + 0.5).astype(int)
+    is_known = np.isfinite(frame.reshape(shape.size)[*pixels.T])
+    seen, pixels = seen[is_known], pixels[is_known]
+    light = Light(*np.full((2, len(places)), np.nan), *np.zeros((2, len(places)), bool))
+    if len(seen):
+        hosts = _hosts(places[seen] / shape.widths)
+        own, rows = np.unique(hosts, return_inverse=True)
+        heights, backgrounds = _fit(volume, places[seen[own]], shape)
+        light.heights[seen], light.backgrounds[seen] = heights[rows], backgrounds[rows]
+        light.overlapped[seen] = hosts != np.arange(len(seen))
+        light.saturated[seen] = saturated(volume)[*pixels.T]
+    return light
+
+
+def _hosts(scaled: Floats) -> Ints:
+    """Return for each place itself, or the earlier one that it coincides with."""
+    hosts = np.arange(len(scaled))
+    for first, second in sorted(cKDTree(scaled).query_pairs(SAME_PLACE)):
+        if hosts[first] == first and hosts[second] == second:
+            hosts[second] = first
+    return hosts
+
+
+def _fit(volume: Floats, places: Floats, shape: SpotShape) -> tuple[Floats, Floats]:
+    count = len(places)
+    pairs = cKDTree(places / shape.widths).query_pairs(LIGHT_REACH, output_type="ndarray")
+    at, of = np.vstack([pairs, pairs[:, ::-1], np.tile(np.arange(count)[:, None], 2)]).T
+    in_centre, in_surround = (
+        csc_array((shares, (at, of)), shape=(count, count))
+        for shares in shape.overlaps(places[at], places[of])
+    )
+    centre, surround = shape.means(volume, places)
+    heights = spsolve(in_centre - in_surround, centre - surround)
+    return heights, surround - in_surround @ heights

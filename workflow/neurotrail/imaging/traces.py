@@ -1,0 +1,93 @@
+"""From each track's brightness to its dF/F. Arrays are (frames, tracks), NaN where unknown."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.optimize import isotonic_regression
+
+from neurotrail.model import Floats
+
+SMOOTHING_FRAMES = 5
+RESTING_QUANTILE = 0.1
+WINDOW_FRAMES, MOST_WINDOWS = 50, 40
+FADED = 0.2
+"""Below this share of its usual brightness, a steady marker is taken to be lost."""
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """The activity of all tracks.
+
+    Attributes:
+        dff: (frames, tracks) brightness over the baseline, less 1.
+        baselines: (frames, tracks) brightness that the neuron would have had at rest.
+        bleaching: (frames,) the population's resting brightness, as a share of the first frame's.
+        noise: (tracks,) standard deviation of `dff` from frame to frame.
+    """
+
+    dff: Floats
+    baselines: Floats
+    bleaching: Floats
+    noise: Floats
+
+
+def relative_change(signal: Floats, reference: Floats | None = None) -> Traces:
+    """Return dF/F. Whatever scales a steady `reference` too is divided out."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a track may have no value at all
+        shared = np.ones((1, 1), np.float32) if reference is None else _shared(reference)
+        corrected = signal / shared
+        # The ratio of two dyes rises if the steady one is the faster to bleach.
+        fading = _fading(corrected, may_rise=reference is not None)
+        corrected /= fading[:, None]
+        noise = _noise(corrected)
+        # A rest that is lost in the noise would make any change look enormous.
+        rest = np.fmax(_rest(corrected, noise), noise)
+        rest[rest <= 0] = np.nan
+        dff = (corrected - _rest(corrected, noise)) / rest
+        bleaching = fading if reference is None else _fading(signal, may_rise=False)
+    return Traces(dff, rest * fading[:, None] * shared, bleaching, noise / rest)
+
+
+def _shared(reference: Floats) -> Floats:
+    fading = _fading(reference, may_rise=False)[:, None]
+    usual = np.nanmedian(reference / fading, axis=0)
+    return np.where((reference > FADED * usual * fading) & (usual > 0), reference / usual, np.nan)
+
+
+def _noise(values: Floats) -> Floats:
+    if len(values) < 3:
+        return np.zeros(values.shape[1], values.dtype)
+    return 1.4826 * np.nanmedian(np.abs(np.diff(values, 2, axis=0)), axis=0) / 6**0.5
+
+
+def _rest(values: Floats, noise: Floats) -> Floats:
+    """Return the middle of each trace's lowest values. A quantile alone would sink with noise."""
+    known = np.isfinite(values)
+    sums, counts = (
+        uniform_filter1d(each, SMOOTHING_FRAMES, axis=0, output=np.float32)
+        for each in (np.where(known, values, 0), known.astype(np.float32))
+    )
+    smooth = np.where(known, sums / counts, np.nan)
+    ceiling = np.nanquantile(smooth, RESTING_QUANTILE, axis=0) + 3 * noise / SMOOTHING_FRAMES**0.5
+    return np.nanmedian(np.where(smooth <= ceiling, smooth, np.nan), axis=0)
+
+
+def _fading(values: Floats, *, may_rise: bool) -> Floats:
+    """Follow the population's rest from window to window, in one direction only."""
+    frames = np.arange(len(values))
+    windows = np.array_split(frames, np.clip(len(frames) // WINDOW_FRAMES, 1, MOST_WINDOWS))
+    rests = np.array([_rest(values[window], _noise(values[window])) for window in windows])
+    usual = np.nanmean(rests, axis=0)
+    levels = np.log(np.nanmedian(rests[:, usual > 0] / usual[usual > 0], axis=1))
+    known = np.isfinite(levels)
+    if known.sum() < 2:
+        return np.ones(len(frames), np.float32)
+    times, levels = np.array([window.mean() for window in windows])[known], levels[known]
+    levels = isotonic_regression(levels, increasing=may_rise and levels[-1] > levels[0]).x
+    slopes = np.diff(levels) / np.diff(times)
+    curve = np.interp(frames, times, levels)
+    curve += slopes[0] * (frames - times[0]).clip(max=0) + slopes[-1] * (frames - times[-1]).clip(0)
+    return np.exp(curve - curve[0]).astype(np.float32)

@@ -1,0 +1,45 @@
+"""From a video's tracked spots to the place of each track in every frame of its images."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from neurotrail.cpd.filling import fill
+from neurotrail.cpd.settings import FillingSettings
+from neurotrail.io.images.movie import Layout
+from neurotrail.model import Detections, InputError, Ints, warn
+from neurotrail.model.places import Places
+from neurotrail.pipeline.movies import check_frames
+
+MOST_OUTSIDE = 0.05
+
+
+def place_tracks(
+    detections: Detections,
+    labels: Ints,
+    layout: Layout,
+    z_scale: float = 1.0,
+    settings: FillingSettings | None = None,
+) -> Places:
+    """Carry every track through all frames, whatever gaps the `settings` leave in tracks.tsv."""
+    check_frames(detections.frames, layout.n_frames, "The table of detections")
+    is_deep = detections.positions.shape[1] == 3
+    if is_deep != (layout.size[0] > 1):
+        raise InputError(
+            f"The spots are {2 + is_deep}-D, but the images are {3 - is_deep}-D. Give the table a "
+            "column z if, and only if, the images have planes."
+        )
+    settings = settings or FillingSettings()
+    method = "field" if settings.interpolation == "none" else settings.interpolation
+    whole = replace(settings, interpolation=method, max_gap_frames=None, extend_tracks=True)
+    tracks = fill(detections, labels, whole)
+    pixels = np.zeros((len(tracks.frames), 3))
+    pixels[:, : 2 + is_deep] = getattr(tracks, "smoothed", tracks.positions)
+    pixels = pixels[:, ::-1] / (z_scale, 1, 1)
+    outside = ((pixels < -1) | (pixels > layout.size)).any(axis=1)[tracks.detected]
+    if outside.sum() > MOST_OUTSIDE * len(outside):
+        warn(
+            f"{outside.mean():.0%} of the spots lie outside the images. Check that x is the "
+            "column, y the row and z the plane, in pixels from 0."
+        )
+    return Places.of(tracks.tracks, tracks.frames, pixels, tracks.detected, layout.n_frames)

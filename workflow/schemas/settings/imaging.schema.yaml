@@ -1,0 +1,25 @@
+description: Finding and measuring spots in images.
+type: object
+default: {}
+additionalProperties: false
+properties:
+  spot_width_px:
+    description: >-
+      A spot's standard deviation in the plane, which is 0.42 of its width at half height. If empty,
+      it is found from the images.
+    type: [number, "null"]
+    minimum: 0.5
+    maximum: 50
+    default: null
+  threshold:
+    description: >-
+      The least height of a spot, in standard deviations of the noise. If empty, it is found from
+      the images.
+    type: [number, "null"]
+    minimum: 1
+    default: null
+  megapixels_per_job:
+    description: Frames are batched into jobs of about this many million pixels. It changes no result.
+    type: number
+    exclusiveMinimum: 0
+    default: 1000
