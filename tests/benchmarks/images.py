@@ -99,7 +99,9 @@ def volume(scratch, seeds):
     for seed in seeds:
         positions = 2 * worm_motion(np.random.default_rng(seed), Scenario(100, 130, worm=True))
         for channels in (1, 2):
-            report(f"seed {seed}, {channels} channels", film(positions, seed, channels, 2, 3), scratch)
+            report(
+                f"seed {seed}, {channels} channels", film(positions, seed, channels, 2, 3), scratch
+            )
 
 
 def noise(_scratch, seeds):

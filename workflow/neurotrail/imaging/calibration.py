@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from neurotrail.imaging.cleaning import clean
-from neurotrail.imaging.detection import Detector, Search
+from neurotrail.imaging.detection import Detector, Search, Spots
 from neurotrail.imaging.noise import Noise
 from neurotrail.model import Floats, Ints
 
@@ -16,11 +17,16 @@ SAMPLE_PIXELS = 3_000_000
 SAMPLE_FRAMES = (3, 16)
 TRIED_WIDTHS_PX = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0)
 USUAL_WIDTHS_PX = (1.0, 2.0, 2.0)
-LEAST_WIDTHS_PX = (0.6, 0.8, 0.8)
+LEAST_DEPTH_PLANES, LEAST_WIDTH_PX = 0.6, 0.8
 CLEAR_SCORE = 4.5
 """Noise seldom gives a peak as high as this, so such peaks show the spots' size."""
+TYPICAL = 0.2
+"""Peaks below this share of the bright ones' height may be texture, and do not show it."""
 THRESHOLDS = np.arange(3.0, 6.01, 0.05).round(2)
-FALSE_COST = 2.0
+FALSE_COST = 0.5
+"""Against a missed spot. The tracker drops most false spots, but cannot make up missed ones."""
+NOISE_MARGIN = 1.25
+"""Spots must outnumber the peaks of noise even if that is this much stronger than measured."""
 FAINTEST = 0.04
 """A share of the bright spots' height. Compression leaves ripples, and no noise to judge by."""
 
@@ -61,33 +67,57 @@ def calibrate(
     scores = np.concatenate([Search(lenient, volume).spots().scores for volume in volumes])
     chance = _chance_scores(lenient, volumes)
     found, false = (np.sum(each[:, None] > THRESHOLDS, axis=0) for each in (scores, chance))
-    # The best threshold lies where a peak is as likely to be noise as to be a spot.
-    gains = found - FALSE_COST * false - 2 * np.sqrt(false + 1)
-    has_spots = bool(gains.max() > len(volumes) / 4)
+    at_most = np.sum(NOISE_MARGIN * chance[:, None] > THRESHOLDS, axis=0)
+    excess = (found - at_most - 3 * np.sqrt(at_most + 1))[
+        THRESHOLDS >= NOISE_MARGIN * THRESHOLDS[0]
+    ]
+    has_spots = bool(excess.max() > len(volumes) / 4)
     if threshold is None:
-        threshold = float(THRESHOLDS[gains >= 0.998 * gains.max()][-1] if has_spots else THRESHOLDS[-1])
+        gains = found - false - FALSE_COST * false
+        is_best = gains >= 0.999 * gains.max()
+        threshold = float(THRESHOLDS[is_best][-1] if has_spots else THRESHOLDS[-1])
     per_frame = (float(np.sum(each > threshold) / len(volumes)) for each in (scores, chance))
     return Calibration(replace(detector, threshold=threshold), *per_frame, has_spots)
 
 
 def _with_size(detector: Detector, volumes: list[Floats], width_px: float | None) -> Detector:
-    """Start from the width at which most peaks stand clear, then measure those peaks."""
+    """Start from the width whose clear peaks hold the most height, then measure those peaks."""
     widths = [width_px] if width_px else TRIED_WIDTHS_PX
     widths = [w for w in widths if w <= min(volumes[0].shape[1:]) / 8] or widths[:1]
     tried = [replace(detector, widths_px=(1.0, w, w), threshold=THRESHOLDS[0]) for w in widths]
-    counts = np.array([[_count_clear(Search(each, v)) for v in volumes] for each in tried])
-    best = counts.sum(axis=1).argmax()
-    if counts[best].sum() < max(3, len(volumes) / 2):
-        return tried[0] if width_px else detector
+    heights = [[_clear_heights(Search(each, volume)) for volume in volumes] for each in tried]
+    best = np.argmax([np.concatenate(own).sum() for own in heights])
+    counts = [len(own) for own in heights[best]]
+    unsized = tried[0] if width_px else detector
+    if sum(counts) < max(3, len(volumes) / 2):
+        return unsized
     detector = tried[best]
     for _ in range(3):
-        fitted = _measure_widths(detector, volumes, counts[best])
-        detector = replace(detector, widths_px=[fitted[0], *(width_px or w for w in fitted[1:])])
-    return detector
+        peaks = [
+            _highest(Search(detector, v).peaks(), n) for v, n in zip(volumes, counts, strict=True)
+        ]
+        if not any(len(own.heights) for own in peaks):
+            break
+        depth, width, _ = detector.widths_px
+        if len(volumes[0]) > 2:
+            depth = max(_fit_width(volumes, peaks, [0], depth), LEAST_DEPTH_PLANES)
+        width = width_px or max(_fit_width(volumes, peaks, [1, 2], width), LEAST_WIDTH_PX)
+        detector = replace(detector, widths_px=(depth, width, width))
+    # A width that runs away is that of the illumination.
+    return detector if detector.widths_px[1] <= 1.5 * widths[-1] else unsized
 
 
-def _count_clear(search: Search) -> int:
-    return int(np.sum(search.peaks().scores > CLEAR_SCORE * _spread(search)))
+def _clear_heights(search: Search) -> Floats:
+    peaks = search.peaks()
+    # At the border, a sloping background and its mirror image make a ridge.
+    gaps = np.minimum(peaks.places, search.shape.size - peaks.places)[:, 1:].min(axis=1)
+    is_inside = gaps > search.shape.surround[1]
+    heights = peaks.heights[is_inside & (peaks.scores > CLEAR_SCORE * _spread(search))]
+    return heights[heights > TYPICAL * np.quantile(heights, 0.95)] if len(heights) else heights
+
+
+def _highest(spots: Spots, count: int) -> Spots:
+    return spots[np.argsort(-spots.scores).argsort() < count]
 
 
 def _spread(search: Search) -> float:
@@ -98,29 +128,21 @@ def _spread(search: Search) -> float:
     return max(1.0, 1.4826 * float(np.median(np.abs(scores - np.median(scores)))))
 
 
-def _measure_widths(detector: Detector, volumes: list[Floats], counts: Ints) -> list[float]:
-    """Fit a Gaussian on a level background to the best peaks' median profile along each axis."""
-    peaks = [Search(detector, volume).peaks() for volume in volumes]
-    peaks = [p[p.scores.argsort().argsort() >= len(p.scores) - n] for p, n in zip(peaks, counts, strict=True)]
-    widths = list(detector.widths_px)
-    if not any(len(own.scores) for own in peaks):
-        return widths
-    for axis in np.flatnonzero(np.greater(volumes[0].shape, 2)):
-        radius = math.ceil(3.5 * widths[axis])
-        steps = np.arange(-radius, radius + 1)
-        lines = []
-        for volume, own in zip(volumes, peaks, strict=True):
-            places = np.rint(own.places).T[:, :, None] + np.eye(3)[axis, :, None, None] * steps
-            line = map_coordinates(volume, places, order=0, mode="reflect")
-            lines.append((line - line.mean(axis=1, keepdims=True)) / own.heights[:, None])
-        profile = np.median(np.vstack(lines), axis=0)
-        tried = widths[axis] * np.geomspace(0.4, 2, 100)
-        bells = np.exp(-0.5 * (steps / tried[:, None]) ** 2)
-        bells -= bells.mean(axis=1, keepdims=True)
-        width = tried[(bells @ profile / np.linalg.norm(bells, axis=1)).argmax()]
-        # Centring the spots on whole pixels has widened them.
-        widths[axis] = math.sqrt(max(width**2 - 1 / 12, LEAST_WIDTHS_PX[axis] ** 2))
-    return widths
+def _fit_width(volumes: list[Floats], peaks: list[Spots], axes: list[int], guess: float) -> float:
+    """Fit a Gaussian on a level background to the peaks' median profile along some axes."""
+    radius = math.ceil(3.5 * guess)
+    steps, lines = np.arange(-radius, radius + 1), []
+    for (volume, own), axis in product(zip(volumes, peaks, strict=True), axes):
+        places = np.rint(own.places).T[:, :, None] + np.eye(3)[axis, :, None, None] * steps
+        line = map_coordinates(volume, places, order=0, mode="reflect")
+        lines.append((line - line.mean(axis=1, keepdims=True)) / own.heights[:, None])
+    profile = np.median(np.vstack(lines), axis=0)
+    tried = guess * np.geomspace(0.4, 2, 100)
+    bells = np.exp(-0.5 * (steps / tried[:, None]) ** 2)
+    bells -= bells.mean(axis=1, keepdims=True)
+    width = tried[(bells @ profile / np.linalg.norm(bells, axis=1)).argmax()]
+    # Centring the spots on whole pixels has widened them.
+    return math.sqrt(max(width**2 - 1 / 12, 0))
 
 
 def _with_roughness(detector: Detector, volumes: list[Floats]) -> Detector:

@@ -8,20 +8,30 @@ from neurotrail.model import Bools, Floats
 
 HOT = 3.0
 """A hot pixel tops its neighbours by this many times their range. No spot is so sharp."""
-FILLING_WIDTHS = np.array([0.0, 4.0, 4.0])
 LEAST_SATURATED = 4
 
 
 def clean(frame: np.ndarray, noise: float) -> Floats:
     """Return a frame as a (z, y, x) volume without missing values or hot pixels."""
     volume = np.array(frame, np.float32, order="C", ndmin=3)
-    if frame.dtype.kind == "f" and not (known := np.isfinite(volume)).all():
-        usual = np.median(volume[known]) if known.any() else np.float32(0)
-        sums = blur(np.where(known, volume - usual, 0), FILLING_WIDTHS)
-        weights = blur(known.astype(np.float32), FILLING_WIDTHS)
-        volume = np.where(known, volume, usual + sums / (weights + 1e-3))
+    if not (known := has_data(volume)).all():
+        volume[~known] = 0
+        _mirror_into_gaps(volume, known)
+        _mirror_into_gaps(volume.swapaxes(1, 2), known.swapaxes(1, 2))
     _remove_hot_pixels(volume, np.float32(5 * noise))
     return volume
+
+
+def has_data(volume: Floats) -> Bools:
+    """Mark all pixels but NaN, and the margins of zeros that shifting a frame leaves."""
+    known = np.isfinite(volume)
+    if not volume[:, [0, -1], [0, -1]].all():
+        is_lit = volume != 0
+        inner = is_lit.any(axis=1, keepdims=True) & is_lit.any(axis=2, keepdims=True)
+        # Zeros elsewhere show that 0 is a brightness like any other.
+        if np.array_equal(inner, is_lit) and is_lit.mean() > 0.5:
+            known &= is_lit
+    return known
 
 
 def saturated(volume: Floats) -> Bools:
@@ -38,6 +48,23 @@ def round_off_saturation(volume: Floats, widths: Floats) -> Floats:
     domed = volume.copy()
     domed[is_full] += 2 * (volume[is_full] - volume.mean()) * depths**2
     return domed
+
+
+@njit(cache=True)
+def _mirror_into_gaps(volume: Floats, known: Bools) -> None:
+    """Fill each row's gaps from beside them, so that neither a step nor a lack of noise is left."""
+    for z, y in np.ndindex(volume.shape[:2]):
+        if known[z, y].all() or not known[z, y].any():
+            continue
+        columns, gaps = np.flatnonzero(known[z, y]), np.flatnonzero(~known[z, y])
+        last = len(columns) - 1
+        for x, after in zip(gaps, np.searchsorted(columns, gaps)):  # noqa: B905
+            if after > last or (after > 0 and x - columns[after - 1] < columns[after] - x):
+                source = max(after - (x - columns[after - 1]), 0)
+            else:
+                source = min(after + (columns[after] - x) - 1, last)
+            volume[z, y, x] = volume[z, y, columns[source]]
+        known[z, y] = True
 
 
 @njit(cache=True)

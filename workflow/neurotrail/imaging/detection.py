@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial import cKDTree
 
-from neurotrail.imaging.cleaning import clean, round_off_saturation
+from neurotrail.imaging.cleaning import clean, has_data, round_off_saturation
 from neurotrail.imaging.filters import local_maxima
 from neurotrail.imaging.noise import Noise
 from neurotrail.imaging.spot_shape import SURROUND, SpotShape
@@ -60,7 +60,9 @@ class Detector:
 
     def detect(self, frame: np.ndarray) -> Spots:
         """Find the spots of a (y, x) or (z, y, x) frame."""
-        return Search(self, clean(frame, self.noise.usual)).spots()
+        volume = clean(frame, self.noise.usual)
+        spots = Search(self, volume).spots()
+        return spots[has_data(frame.reshape(volume.shape))[*np.rint(spots.places).astype(int).T]]
 
 
 class Search:

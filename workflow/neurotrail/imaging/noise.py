@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from neurotrail.imaging.filters import blur
-from neurotrail.model import Floats
+from neurotrail.model import Bools, Floats
 
 LEVEL_QUANTILES = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.96, 0.99, 0.998)
 LEAST_PIXELS = 200
@@ -31,16 +32,22 @@ class Noise:
         grain = np.concatenate(
             [np.diff(np.diff(v, 2, axis=1)[:, ::2], 2, axis=2)[..., ::2].ravel() for v in volumes]
         )
+        is_real = ~np.concatenate([_near_blanks(v)[:, 1:-1:2, 1:-1:2].ravel() for v in volumes])
+        if is_real.sum() >= len(LEVEL_QUANTILES) * LEAST_PIXELS:
+            levels, grain = levels[is_real], grain[is_real]
         bins = np.searchsorted(np.quantile(levels, LEVEL_QUANTILES), levels)
         groups = [bins == at for at in np.flatnonzero(np.bincount(bins) >= LEAST_PIXELS)]
         groups = groups or [bins >= 0]
-        deviations = np.array([_deviation(grain[group]) / 6 for group in groups])
-        # Black or saturated areas have no grain, and yet a flicker there is no spot.
-        least = max(deviations.max() / 10, 1e-4 * np.ptp(levels), 1e-5 * np.abs(levels).max(), 1e-20)
-        return cls(
-            [float(levels[group].mean()) for group in groups],
-            np.maximum.accumulate(deviations.clip(min=least)).tolist(),
-        )
+        means = np.array([levels[group].mean() for group in groups], float)
+        variances = np.array([_deviation(grain[group]) / 6 for group in groups]) ** 2
+        # Photon noise grows no faster than the light. The rest is the outline of bright spots.
+        rises = means[1:] - means[0]
+        slopes = np.where(variances[1:] > 0, variances[1:] / rises, np.inf)
+        variances[1:] = np.minimum(variances[1:], np.minimum.accumulate(slopes) * rises)
+        deviations = np.sqrt(np.maximum.accumulate(variances))
+        # Black areas have no grain, and yet a flicker there is no spot.
+        least = max(deviations[-1] / 10, 1e-4 * np.ptp(means), 1e-5 * np.abs(means).max(), 1e-20)
+        return cls(means.tolist(), deviations.clip(min=least).tolist())
 
     @property
     def usual(self) -> float:
@@ -50,6 +57,11 @@ class Noise:
     def at(self, levels: Floats) -> Floats:
         """Return the standard deviation at any levels."""
         return np.interp(levels, self.levels, self.deviations)
+
+
+def _near_blanks(volume: Floats) -> Bools:
+    """Mark areas that a mask or a registration left blank, and their edges."""
+    return maximum_filter(minimum_filter(volume == volume.min(), (1, 9, 9)), (1, 21, 21))
 
 
 def _deviation(values: Floats) -> float:

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import cKDTree
 
-from neurotrail.imaging.cleaning import clean, saturated
+from neurotrail.imaging.cleaning import clean, has_data, saturated
 from neurotrail.imaging.spot_shape import SpotShape
 from neurotrail.model import Bools, Floats, Ints
 
@@ -38,7 +38,7 @@ def measure(frame: np.ndarray, places: Floats, widths_px: Floats, noise: float) 
     shape = SpotShape(np.asarray(widths_px, float), volume.shape)
     seen = np.flatnonzero(((places >= -0.5) & (places < np.subtract(shape.size, 0.5))).all(axis=1))
     pixels = np.floor(places[seen] + 0.5).astype(int)
-    is_known = np.isfinite(frame.reshape(shape.size)[*pixels.T])
+    is_known = has_data(frame.reshape(shape.size))[*pixels.T]
     seen, pixels = seen[is_known], pixels[is_known]
     light = Light(*np.full((2, len(places)), np.nan), *np.zeros((2, len(places)), bool))
     if len(seen):

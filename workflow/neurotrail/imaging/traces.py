@@ -7,10 +7,12 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import isotonic_regression
 
-from neurotrail.model import Floats
+from neurotrail.imaging.denoising import denoise
+from neurotrail.model import Floats, Ints
 
 SMOOTHING_FRAMES = 5
 RESTING_QUANTILE = 0.1
+QUIET_SHARE, FEWEST_QUIET = 0.25, 5
 WINDOW_FRAMES, MOST_WINDOWS = 50, 40
 FADED = 0.2
 """Below this share of its usual brightness, a steady marker is taken to be lost."""
@@ -21,13 +23,15 @@ class Traces:
     """The activity of all tracks.
 
     Attributes:
-        dff: (frames, tracks) brightness over the baseline, less 1.
+        dff: (frames, tracks) `dff_raw` with less noise.
+        dff_raw: (frames, tracks) change of brightness from rest, as a share of the baseline.
         baselines: (frames, tracks) brightness that the neuron would have had at rest.
         bleaching: (frames,) the population's resting brightness, as a share of the first frame's.
-        noise: (tracks,) standard deviation of `dff` from frame to frame.
+        noise: (tracks,) standard deviation of `dff_raw` from frame to frame.
     """
 
     dff: Floats
+    dff_raw: Floats
     baselines: Floats
     bleaching: Floats
     noise: Floats
@@ -43,12 +47,14 @@ def relative_change(signal: Floats, reference: Floats | None = None) -> Traces:
         fading = _fading(corrected, may_rise=reference is not None)
         corrected /= fading[:, None]
         noise = _noise(corrected)
+        rest = _rest(corrected, noise)
         # A rest that is lost in the noise would make any change look enormous.
-        rest = np.fmax(_rest(corrected, noise), noise)
-        rest[rest <= 0] = np.nan
-        dff = (corrected - _rest(corrected, noise)) / rest
+        unit = np.fmax(rest, noise)
+        unit[unit <= 0] = np.nan
+        dff = (corrected - rest) / unit
+        smooth = denoise(dff, noise / unit)
         bleaching = fading if reference is None else _fading(signal, may_rise=False)
-    return Traces(dff, rest * fading[:, None] * shared, bleaching, noise / rest)
+    return Traces(smooth, dff, rest * fading[:, None] * shared, bleaching, noise / unit)
 
 
 def _shared(reference: Floats) -> Floats:
@@ -79,9 +85,10 @@ def _fading(values: Floats, *, may_rise: bool) -> Floats:
     """Follow the population's rest from window to window, in one direction only."""
     frames = np.arange(len(values))
     windows = np.array_split(frames, np.clip(len(frames) // WINDOW_FRAMES, 1, MOST_WINDOWS))
-    rests = np.array([_rest(values[window], _noise(values[window])) for window in windows])
-    usual = np.nanmean(rests, axis=0)
-    levels = np.log(np.nanmedian(rests[:, usual > 0] / usual[usual > 0], axis=1))
+    quiet = values[:, _quiet_tracks(values)]
+    rests = np.array([_rest(quiet[window], _noise(quiet[window])) for window in windows])
+    usual = np.where(np.isnan(rests), 0, np.nanmean(rests, axis=0))
+    levels = np.log(np.nansum(rests, axis=1) / usual.sum(axis=1))
     known = np.isfinite(levels)
     if known.sum() < 2:
         return np.ones(len(frames), np.float32)
@@ -91,3 +98,12 @@ def _fading(values: Floats, *, may_rise: bool) -> Floats:
     curve = np.interp(frames, times, levels)
     curve += slopes[0] * (frames - times[0]).clip(max=0) + slopes[-1] * (frames - times[-1]).clip(0)
     return np.exp(curve - curve[0]).astype(np.float32)
+
+
+def _quiet_tracks(values: Floats) -> Ints:
+    """Choose tracks that show their rest: it is above their noise, and they seldom leave it."""
+    noise = _noise(values)
+    rest = _rest(values, noise)
+    lit = np.flatnonzero(rest > noise)
+    activity = np.nanmean(values[:, lit], axis=0) / rest[lit]
+    return lit[np.argsort(activity)[: max(FEWEST_QUIET, int(QUIET_SHARE * len(lit)))]]

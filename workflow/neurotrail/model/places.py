@@ -31,7 +31,9 @@ class Places:
         everywhere = np.empty((n_frames, len(bounds) - 1, 3), np.float32)
         for track, own in enumerate(map(slice, bounds, bounds[1:])):
             for axis in range(3):
-                everywhere[:, track, axis] = np.interp(np.arange(n_frames), frames[own], pixels[own, axis])
+                everywhere[:, track, axis] = np.interp(
+                    np.arange(n_frames), frames[own], pixels[own, axis]
+                )
         seen = np.zeros(everywhere.shape[:2], bool)
         seen[frames, tracks] = detected
         return cls(everywhere, seen, np.argsort(-seen.sum(axis=0), kind="stable"))

@@ -50,6 +50,10 @@ class Images:
         pixels = math.prod(self.layout.size) if self.layout else 0
         return (1000 + BYTES_PER_PIXEL * pixels // 2**20) * 2 ** (attempt - 1)
 
+    def traces_mb(self, attempt: int) -> int:
+        """Return the memory for a job that also holds a thousand tracks in every frame."""
+        return self.memory_mb(attempt) + self.n_frames // 3 * 2 ** (attempt - 1)
+
     def scales(
         self, frame_rate: float | None, z_scale: float | None
     ) -> tuple[float | None, float | None]:

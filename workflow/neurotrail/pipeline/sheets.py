@@ -14,7 +14,17 @@ DEMO = Path("resources/demo")
 MAX_ID_BYTES = 150
 SAFE_ID = re.compile(r"\w([\w .+()-]*[\w+()-])?")
 # Older sheets may have columns of their own that resemble these, and must stay valid.
-LATER_COLUMNS = ("start_s", "stop_s", "segment", "events", "frames", "table_clock", "axes", "dataset", "detections")
+LATER_COLUMNS = (
+    "start_s",
+    "stop_s",
+    "segment",
+    "events",
+    "frames",
+    "table_clock",
+    "axes",
+    "dataset",
+    "detections",
+)
 
 
 @dataclass

@@ -15,6 +15,7 @@ from neurotrail.model import Floats, warn
 from neurotrail.model.places import Places
 from neurotrail.pipeline.spots import Setup, significant
 from neurotrail.population.assemblies import Assemblies, MemberRule, find_trace_assemblies
+from neurotrail.population.assembly_tables import weight_table
 
 Arrays = dict[str, np.ndarray]
 ROWS_AT_ONCE = 200_000
@@ -49,7 +50,7 @@ def measure_tracks(movie: Movie, setup: Setup, places: Places) -> Arrays:
 
 
 def find_traces(light: Arrays, places: Places) -> tuple[Arrays, dict[str, Any]]:
-    """Add `baseline` and `dff` to a whole movie's measurements, and sum them up."""
+    """Add the baseline and dF/F to a whole movie's measurements, and sum them up."""
     traces = relative_change(light["raw"], light.get("reference"))
     summary = {
         "brightness_left": float(traces.bleaching[-1]),
@@ -69,7 +70,11 @@ def find_traces(light: Arrays, places: Places) -> tuple[Arrays, dict[str, Any]]:
             "The images are no brighter at the spots than around them, so the traces mean "
             "nothing. Check that the table is of this movie, in pixels, with frames from 0."
         )
-    return light | {"baseline": traces.baselines, "dff": traces.dff}, summary
+    return light | {
+        "baseline": traces.baselines,
+        "dff": traces.dff,
+        "dff_raw": traces.dff_raw,
+    }, summary
 
 
 def trace_table(
@@ -86,25 +91,42 @@ def trace_table(
         columns |= {"time_s": frames / frame_rate} if frame_rate else {}
         pixels = places.pixels[:, tracks].T.reshape(3, -1).astype(float).round(3)
         columns |= dict(zip(axes, pixels[::-1], strict=False))
-        for name in ("dff", "raw", "baseline", "background", "reference"):
+        for name in ("dff", "dff_raw", "raw", "baseline", "background", "reference"):
             columns |= {name: significant(traces[name].T[tracks].ravel())} if name in traces else {}
         flags = {"detected": places.detected} | {n: traces[n] for n in ("overlapped", "saturated")}
         yield columns | {name: values.T[tracks].ravel() for name, values in flags.items()}
 
 
 def own_traces(traces: Mapping[str, np.ndarray]) -> Floats:
-    """Return (frames, tracks) dF/F, with NaN where a track only repeats another's light."""
-    return np.where(traces["overlapped"], np.nan, traces["dff"])
+    """Return (frames, tracks) unsmoothed dF/F, NaN where a track repeats another's light."""
+    return np.where(traces["overlapped"], np.nan, traces["dff_raw"])
 
 
-def assemblies_of(
-    traces: Mapping[str, np.ndarray], frame_rate: float | None = None, members: MemberRule = "otsu"
-) -> Assemblies:
-    """Find assemblies among the tracks. Without a frame rate, times are in frames."""
+def assemblies_of(traces: Mapping[str, np.ndarray], members: MemberRule = "otsu") -> Assemblies:
+    """Find assemblies among the tracks. Their times are in frames."""
     dff = own_traces(traces)
     tracks = np.flatnonzero(np.isfinite(dff).mean(axis=0) >= LEAST_OWN_SHARE)
-    times_s = np.arange(len(dff)) / (frame_rate or 1)
-    return find_trace_assemblies({str(track): dff[:, track] for track in tracks}, times_s, members)
+    frames = np.arange(len(dff), dtype=float)
+    return find_trace_assemblies({str(track): dff[:, track] for track in tracks}, frames, members)
+
+
+def assembly_tables(found: Assemblies) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """Return a row for each assembly and track, one for each assembly and frame, and a summary."""
+    weights = {"track" if name == "unit" else name: v for name, v in weight_table(found).items()}
+    count, n_frames = found.strengths.shape
+    strengths = {
+        "assembly": np.arange(1, count + 1).repeat(n_frames),
+        "frame": np.tile(np.arange(n_frames), count),
+        "strength": significant(found.strengths.ravel()),
+    }
+    summary = {
+        "n_assemblies": count,
+        "not_searched": found.reason or None,
+        "members": [np.array(found.units, int)[members] for members in found.members],
+        "bounds": found.bounds,
+        "eigenvalues": found.eigenvalues.round(4),
+    }
+    return weights, strengths, summary
 
 
 def _mean(values: np.ndarray) -> float:

@@ -54,6 +54,10 @@ class Video:
         """Return the files in the plain types whose change Snakemake notices."""
         return [asdict(file) for file in self.files]
 
+    def for_pictures(self) -> dict[str, Any] | None:
+        """Return its images likewise, if it has any."""
+        return self.images.for_jobs() if self.images else None
+
     def tracking_mb(self, attempt: int) -> int:
         """Return the memory for a tracking job, which holds one segment at a time."""
         return (1000 + self.segment_spots // 500) * 2 ** (attempt - 1)

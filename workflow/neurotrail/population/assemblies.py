@@ -17,6 +17,8 @@ from neurotrail.population.settings import AssemblySettings
 MemberRule = Literal["otsu", "two_sd"]
 FEWEST_BINS_PER_UNIT = 2
 FEWEST_FRAMES = 50
+MOST_LINGERING = 0.8
+"""Taking more of the last frame from each would leave little of a slow trace but its noise."""
 MOST_UNITS = 5_000
 MOST_ASSEMBLIES = 100
 MOST_ICA_VALUES = 2**23
@@ -78,8 +80,8 @@ def find_trace_assemblies(
 ) -> Assemblies:
     """Find assemblies in (frames,) traces, in which NaN counts as the trace's mean.
 
-    A slow trace has far fewer independent values than frames, so the Marchenko-Pastur bound is
-    too low. Only the shifts, which keep each trace's autocorrelation, can say what chance gives.
+    A slow trace has fewer independent values than frames, so the Marchenko-Pastur bound is too
+    low. Only the shifts, which keep each trace's autocorrelation, can say what chance gives.
     """
     units, whole = list(traces), _as_counts(list(traces.values()), len(times_s))
     active = np.flatnonzero(whole.moments[1] > 0)
@@ -92,10 +94,21 @@ def find_trace_assemblies(
 
 
 def _as_counts(traces: list[Floats], n_frames: int) -> Counts:
-    frames = [np.flatnonzero(np.isfinite(trace)).astype(np.int32) for trace in traces]
-    values = [trace[known].astype(np.float32) for trace, known in zip(traces, frames, strict=True)]
-    # A bin that is left out counts as 0, which centring makes the mean.
-    return Counts(np.arange(n_frames), frames, [v - v.mean() if len(v) else v for v in values])
+    rises = [_rises(trace) for trace in traces]
+    frames = [np.flatnonzero(np.isfinite(each)).astype(np.int32) for each in rises]
+    # A bin that is left out counts as 0, which is the mean.
+    values = [each[known].astype(np.float32) for each, known in zip(rises, frames, strict=True)]
+    return Counts(np.arange(n_frames), frames, values)
+
+
+def _rises(trace: Floats) -> Floats:
+    """Take from each frame what lingers from the last, as the indicator outlasts the spikes."""
+    known = trace[np.isfinite(trace)]
+    if not len(known) or not np.ptp(known):
+        return np.full(len(trace), np.nan)
+    centred = trace - known.mean()
+    lingering = np.nansum(centred[1:] * centred[:-1]) / np.nansum(centred**2)
+    return np.r_[np.nan, centred[1:] - np.clip(lingering, 0, MOST_LINGERING) * centred[:-1]]
 
 
 def _none(units: list[str], **known: Any) -> Assemblies:

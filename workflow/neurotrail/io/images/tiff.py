@@ -19,7 +19,7 @@ SECONDS = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3
 MICROMETRES = {"nm": 1e-3, "mm": 1e3, "cm": 1e4, "m": 1e6} | dict.fromkeys(
     ("um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"), 1
 )
-DAMAGE = re.compile("corrupt|missing|invalid page offset|failed to read|invalid offset", re.I)
+DAMAGE = re.compile("corrupt|missing|circular|invalid (page )?offset|failed to re(ad|shape)", re.I)
 
 
 def open_tiff(path: Path, dataset: str | None, opened: ExitStack) -> Stack:
@@ -29,6 +29,8 @@ def open_tiff(path: Path, dataset: str | None, opened: ExitStack) -> Stack:
         series = _choose(path, file.series, dataset)
         for each in series:
             _check_whole(each)
+        if (file.pages.next_page_offset or 0) + file.tiff.offsetsize > file.filehandle.size:
+            raise ValueError("it ends within its list of images")
     first, page = series[0], series[0].keyframe
     if page.compression not in tifffile.TIFF.DECOMPRESSORS:
         name = getattr(page.compression, "name", page.compression)

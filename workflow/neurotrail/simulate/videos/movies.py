@@ -94,7 +94,9 @@ def _spots(
     for (x, y, *z), own, width in zip(places, heights.T, widths, strict=True):
         columns, rows = round(x) + offsets, round(y) + offsets
         depths = (np.arange(size[0]) - sum(z)) * z_scale / AXIAL_STRETCH
-        across, down, deep = (np.exp(-0.5 * (d / width) ** 2) for d in (columns - x, rows - y, depths))
+        across, down, deep = (
+            np.exp(-0.5 * (d / width) ** 2) for d in (columns - x, rows - y, depths)
+        )
         window = volumes[..., rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         window += np.multiply.outer(np.outer(own, deep), np.outer(down, across))
     return volumes
