@@ -21,10 +21,9 @@ from neurotrail.imaging.calibration import calibrate
 from neurotrail.io.images.movie import ImageFiles, Movie
 from neurotrail.io.results import read_results
 from neurotrail.io.tracks import write_tracks
-from neurotrail.model import Detections
 from neurotrail.model.places import Places
 from neurotrail.pipeline.places import place_tracks
-from neurotrail.pipeline.spots import Setup, detect_spots, set_up
+from neurotrail.pipeline.spots import Setup, as_detections, detect_spots, set_up
 from neurotrail.pipeline.traces import assemblies_of, find_traces, measure_tracks, trace_table
 from neurotrail.simulate.videos.motion import worm_motion
 from neurotrail.simulate.videos.movies import film
@@ -47,11 +46,7 @@ def analyse(path, scratch):
     with Movie(ImageFiles([path])) as movie:
         setup, z_scale = set_up(movie), movie.layout.z_scale or 1.0
         spots = pd.concat(map(pd.DataFrame, detect_spots(movie, setup)), ignore_index=True)
-        positions = spots.filter(list("xyz")).to_numpy()
-        positions = positions * (1, 1, z_scale)[: positions.shape[1]]
-        detections = Detections.from_columns(
-            spots["frame"].to_numpy(), positions, spots["intensity"].to_numpy()
-        )
+        detections = as_detections(spots, z_scale)
         labels = track_video(detections)
         places = place_tracks(detections, labels, movie.layout, z_scale)
         traces, summary = find_traces(measure_tracks(movie, setup, places), places)

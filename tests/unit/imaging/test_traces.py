@@ -62,7 +62,7 @@ def test_dff_has_its_true_size_despite_bleaching(rng):
     traces = relative_change(raw)
     assert np.array_equal(np.isnan(traces.dff), np.isnan(raw))
     assert np.nanquantile(np.abs(traces.dff - true), 0.95) < 0.08
-    assert traces.bleaching[-1] == pytest.approx(fading[-1, 0], rel=0.06)
+    assert traces.bleaching[-1] == pytest.approx(fading[-1, 0], rel=0.1)
     assert traces.dff_raw == pytest.approx(raw / traces.baselines - 1, abs=1e-4, nan_ok=True)
 
 

@@ -27,8 +27,8 @@ FALSE_COST = 0.5
 """Against a missed spot. The tracker drops most false spots, but cannot make up missed ones."""
 NOISE_MARGIN = 1.25
 """Spots must outnumber the peaks of noise even if that is this much stronger than measured."""
-FAINTEST = 0.04
-"""A share of the bright spots' height. Compression leaves ripples, and no noise to judge by."""
+COMPRESSED, FAINTEST = 4.0, 0.04
+"""Images this rough have lost their noise, and spots need this share of the bright ones' height."""
 
 
 @dataclass(frozen=True)
@@ -64,25 +64,25 @@ def calibrate(
     detector = _with_roughness(detector, volumes)
 
     lenient = replace(detector, threshold=min(threshold or np.inf, THRESHOLDS[0]))
-    scores = np.concatenate([Search(lenient, volume).spots().scores for volume in volumes])
+    scores = np.concatenate([lenient.detect(frame).scores for frame in frames])
     chance = _chance_scores(lenient, volumes)
     found, false = (np.sum(each[:, None] > THRESHOLDS, axis=0) for each in (scores, chance))
     at_most = np.sum(NOISE_MARGIN * chance[:, None] > THRESHOLDS, axis=0)
     excess = (found - at_most - 3 * np.sqrt(at_most + 1))[
-        THRESHOLDS >= NOISE_MARGIN * THRESHOLDS[0]
+        NOISE_MARGIN * THRESHOLDS[0] <= THRESHOLDS
     ]
     has_spots = bool(excess.max() > len(volumes) / 4)
     if threshold is None:
-        gains = found - false - FALSE_COST * false
-        is_best = gains >= 0.999 * gains.max()
+        gains = found - (1 + FALSE_COST) * false - 3 * np.sqrt(false)
+        is_best = gains >= gains.max() - 0.001 * found[gains.argmax()]
         threshold = float(THRESHOLDS[is_best][-1] if has_spots else THRESHOLDS[-1])
-    per_frame = (float(np.sum(each > threshold) / len(volumes)) for each in (scores, chance))
-    return Calibration(replace(detector, threshold=threshold), *per_frame, has_spots)
+    n_spots, n_false = (int(np.sum(each > threshold)) / len(frames) for each in (scores, chance))
+    return Calibration(replace(detector, threshold=threshold), n_spots, n_false, has_spots)
 
 
 def _with_size(detector: Detector, volumes: list[Floats], width_px: float | None) -> Detector:
     """Start from the width whose clear peaks hold the most height, then measure those peaks."""
-    widths = [width_px] if width_px else TRIED_WIDTHS_PX
+    widths = [width_px] if width_px else list(TRIED_WIDTHS_PX)
     widths = [w for w in widths if w <= min(volumes[0].shape[1:]) / 8] or widths[:1]
     tried = [replace(detector, widths_px=(1.0, w, w), threshold=THRESHOLDS[0]) for w in widths]
     heights = [[_clear_heights(Search(each, volume)) for volume in volumes] for each in tried]
@@ -156,11 +156,10 @@ def _with_roughness(detector: Detector, volumes: list[Floats]) -> Detector:
             heights.append(spots.heights[spots.scores > 2 * CLEAR_SCORE])
             spreads.append(_spread(search))
         bright, spread = np.concatenate(heights), float(np.median(spreads))
-        detector = replace(
-            detector,
-            roughness=detector.roughness * spread,
-            least_height=FAINTEST * float(np.quantile(bright, 0.9)) if len(bright) else 0.0,
-        )
+        roughness = detector.roughness * spread
+        is_compressed = roughness > COMPRESSED and len(bright)
+        least = FAINTEST * float(np.quantile(bright, 0.9)) if is_compressed else 0.0
+        detector = replace(detector, roughness=roughness, least_height=least)
         if spread < 1.03:
             break
     return detector
@@ -171,4 +170,4 @@ def _chance_scores(detector: Detector, volumes: list[Floats]) -> Floats:
     rng, size = np.random.default_rng(0), volumes[0].shape
     plain = Detector(detector.widths_px, Noise([0.0], [1.0]), threshold=detector.threshold)
     noises = (rng.standard_normal(size, np.float32) for _ in volumes)
-    return np.concatenate([Search(plain, noise).spots().scores for noise in noises])
+    return np.concatenate([plain.detect(noise).scores for noise in noises])

@@ -50,7 +50,7 @@ def round_off_saturation(volume: Floats, widths: Floats) -> Floats:
     return domed
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _mirror_into_gaps(volume: Floats, known: Bools) -> None:
     """Fill each row's gaps from beside them, so that neither a step nor a lack of noise is left."""
     for z, y in np.ndindex(volume.shape[:2]):
@@ -67,7 +67,7 @@ def _mirror_into_gaps(volume: Floats, known: Bools) -> None:
         known[z, y] = True
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _remove_hot_pixels(volume: Floats, least: float) -> None:
     height, length = volume.shape[1:]
     for plane in volume:

@@ -62,7 +62,10 @@ class Detector:
         """Find the spots of a (y, x) or (z, y, x) frame."""
         volume = clean(frame, self.noise.usual)
         spots = Search(self, volume).spots()
-        return spots[has_data(frame.reshape(volume.shape))[*np.rint(spots.places).astype(int).T]]
+        # A peak on the outermost pixel may be only the flank of something beyond it.
+        known = np.pad(has_data(frame.reshape(volume.shape)), ((0, 0), (1, 1), (1, 1)))
+        z, y, x = np.rint(spots.places).astype(int).T
+        return spots[known[z, y, x] & known[z, y + 2, x + 2] & known[z, y + 1, x + 1]]
 
 
 class Search:

@@ -35,7 +35,7 @@ def _kernel(width: float, size: int, stride: int) -> tuple[Floats, Ints]:
     return weights.astype(np.float32), np.pad(np.arange(size), radius, "symmetric")
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _down(volume: Floats, weights: Floats, padded: Ints) -> Floats:
     result, radius = np.empty_like(volume), len(weights) - 1
     for z in range(volume.shape[0]):
@@ -50,7 +50,7 @@ def _down(volume: Floats, weights: Floats, padded: Ints) -> Floats:
     return result
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _across(volume: Floats, weights: Floats, padded: Ints) -> Floats:
     """Filter the rows in place."""
     line, radius = np.empty(len(padded), volume.dtype), len(weights) - 1
@@ -66,14 +66,14 @@ def _across(volume: Floats, weights: Floats, padded: Ints) -> Floats:
     return volume
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
 def _add_pair(row: Floats, weight: float, first: Floats, second: Floats) -> None:
     if weight:
         for x in range(len(row)):
             row[x] += weight * (first[x] + second[x])
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def local_maxima(volume: Floats, least: float) -> Ints:
     """Return the flat indices of values above `least` that no neighbour beats. Ties go first."""
     depth, height, length = volume.shape
@@ -88,7 +88,7 @@ def local_maxima(volume: Floats, least: float) -> Ints:
     return np.array(found, np.int64)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
 def _is_highest(volume: Floats, z: int, y: int, x: int) -> bool:
     value = volume[z, y, x]
     for k in range(max(z - 1, 0), min(z + 2, volume.shape[0])):

@@ -74,7 +74,7 @@ class SpotShape:
         overlaps = np.ones((2, len(places)))
         for row, kernel in zip(overlaps, (self.widths, self.surround), strict=True):
             for axis in zip(places.T, spots.T, self.widths, kernel, self.size, strict=True):
-                row *= _profiles(axis[0].copy(), axis[1].copy(), *axis[2:], 1)[:, 0]
+                row[:] *= _profiles(axis[0].copy(), axis[1].copy(), *axis[2:], 1)[:, 0]
         return overlaps
 
     def subtract(self, response: Floats, spots: Floats, heights: Floats) -> None:
@@ -92,7 +92,7 @@ class SpotShape:
         return corners, [_profiles(at.astype(float), on.copy(), *rest) for at, on, *rest in axes]
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, fastmath=True)  # type: ignore[untyped-decorator]
 def _profiles(
     starts: Floats, spots: Floats, width: float, kernel: float, size: int, length: int
 ) -> Floats:
@@ -117,7 +117,7 @@ def _profiles(
     return profiles * np.float32(width / both)
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _gather(volume: Floats, corners: Ints, deep: Floats, down: Floats, across: Floats) -> Floats:
     sums = np.zeros(len(corners))
     for spot in range(len(corners)):
@@ -131,7 +131,7 @@ def _gather(volume: Floats, corners: Ints, deep: Floats, down: Floats, across: F
     return sums
 
 
-@njit(cache=True)
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _scatter(
     volume: Floats, corners: Ints, deep: Floats, down: Floats, across: Floats, heights: Floats
 ) -> None:

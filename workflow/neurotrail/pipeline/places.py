@@ -36,10 +36,10 @@ def place_tracks(
     pixels = np.zeros((len(tracks.frames), 3))
     pixels[:, : 2 + is_deep] = getattr(tracks, "smoothed", tracks.positions)
     pixels = pixels[:, ::-1] / (z_scale, 1, 1)
-    outside = ((pixels < -1) | (pixels > layout.size)).any(axis=1)[tracks.detected]
-    if outside.sum() > MOST_OUTSIDE * len(outside):
+    outside = np.any((pixels < -1) | (pixels > layout.size), axis=1, where=tracks.detected[:, None])
+    if outside.sum() > MOST_OUTSIDE * tracks.detected.sum():
         warn(
-            f"{outside.mean():.0%} of the spots lie outside the images. Check that x is the "
+            f"{outside.sum() / tracks.detected.sum():.0%} of the spots lie outside the images. Check that x is the "
             "column, y the row and z the plane, in pixels from 0."
         )
     return Places.of(tracks.tracks, tracks.frames, pixels, tracks.detected, layout.n_frames)

@@ -1,13 +1,8 @@
-"""From a movie to its table of spots: what the jobs do, for a notebook too.
-
-with Movie(ImageFiles(["hydra.tif"])) as movie:
-    setup = set_up(movie)
-    spots = pd.concat(map(pd.DataFrame, detect_spots(movie, setup)))
-"""
+"""From a movie to its table of spots: what the jobs do, for a notebook too."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -16,8 +11,11 @@ from neurotrail.imaging.channels import steadiest
 from neurotrail.imaging.detection import Detector
 from neurotrail.imaging.noise import Noise
 from neurotrail.io.images.movie import Movie
-from neurotrail.model import warn
+from neurotrail.model import Detections, warn
 from neurotrail.pipeline.movies import check_channels
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLOURS = ("red", "green", "blue")
 FAINT_COLOUR = 0.05
@@ -45,7 +43,8 @@ class Setup:
         """Undo `dataclasses.asdict`."""
 
         def calibration(detector: dict[str, Any], **rest: Any) -> Calibration:
-            return Calibration(Detector(**detector | {"noise": Noise(**detector["noise"])}), **rest)
+            detector = {**detector, "noise": Noise(**detector["noise"])}
+            return Calibration(Detector(**detector), **rest)
 
         parts = {name: calibration(**content[name]) for name in ("tracked", "signal")}
         return cls(content["channel"], content["signal_channel"], **parts)
@@ -108,6 +107,14 @@ def detect_spots(
             "intensity": significant(spots.heights),
             "score": spots.scores.round(2),
         }
+
+
+def as_detections(spots: "pd.DataFrame", z_scale: float = 1.0) -> Detections:
+    """Turn the joined table of `detect_spots` into what the tracker takes."""
+    positions = spots.filter(["x", "y", "z"]).to_numpy(float)
+    positions = positions * (1, 1, z_scale)[: positions.shape[1]]
+    frames, intensities = spots["frame"].to_numpy(int), spots["intensity"].to_numpy(float)
+    return Detections.from_columns(frames, positions, intensities)
 
 
 def significant(values: np.ndarray, digits: int = 5) -> np.ndarray:

@@ -95,7 +95,7 @@ def find_trace_assemblies(
 
 def _as_counts(traces: list[Floats], n_frames: int) -> Counts:
     rises = [_rises(trace) for trace in traces]
-    frames = [np.flatnonzero(np.isfinite(each)).astype(np.int32) for each in rises]
+    frames: list[Ints] = [np.flatnonzero(np.isfinite(each)).astype(np.int32) for each in rises]
     # A bin that is left out counts as 0, which is the mean.
     values = [each[known].astype(np.float32) for each, known in zip(rises, frames, strict=True)]
     return Counts(np.arange(n_frames), frames, values)

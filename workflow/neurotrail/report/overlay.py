@@ -24,7 +24,9 @@ def overlay_frames(
     places = tracks[[f"{a}_smooth" if f"{a}_smooth" in tracks else a for a in "xy"]].to_numpy(float)
     numbers, is_filled = tracks["track"].to_numpy(int), tracks["interpolated"].to_numpy(bool)
     rows_of = tracks.groupby("frame").indices
-    frames = range(pictures.movie.layout.n_frames) if pictures else sorted(rows_of) or [0]
+    frames = (
+        range(pictures.movie.layout.n_frames) if pictures else np.unique(tracks["frame"]).tolist()
+    )
     corner, extent = _field(places, spacing, pictures)
     longest = np.clip(extent.max(), *LONG_SIDE_PX) if pictures else LONG_SIDE_PX[0]
     size = 2 * np.ceil(extent * longest / extent.max() / 2).astype(int)  # H.264 needs even sides

@@ -8,7 +8,7 @@ from neurotrail.pipeline.spots import Setup
 from neurotrail.report import colours, style
 from neurotrail.report.panel import Fact, Panel
 from neurotrail.report.pictures import Pictures
-from neurotrail.report.wording import count, number, percent
+from neurotrail.report.wording import count, number
 
 CLOSE_UP_WIDTHS = 60
 RING_WIDTHS = 6
@@ -25,14 +25,14 @@ def spots_panel(
     if not is_detected:
         trust = "They are from your table. Check that the rings lie on the neurons."
     elif found.has_spots:
-        false = percent(min(1, found.false_per_frame / max(found.spots_per_frame, 1e-9)))
-        trust = f"Noise alone would give {false} as many. Check that the rings lie on the neurons."
+        false = f"about {found.false_per_frame:.0f}" if found.false_per_frame >= 1 else "under 1"
+        trust = f"Noise alone would give {false}. Check that the rings lie on the neurons."
     else:
         trust = "The images have no more peaks than noise alone gives."
     panel = Panel("video", name, "Spots", finding, trust, order=11)
     panel.headline(
         Fact("Spots per frame", per_frame, "On average"),
-        Fact("Spot width (px)", np.mean(widths_px[1:]), "Standard deviation within the plane"),
+        Fact("Spot width (px)", widths_px[1], "Standard deviation within the plane"),
     )
     if is_detected:
         threshold = found.detector.threshold
@@ -47,7 +47,7 @@ def spots_panel(
     if layout.size[0] > 1:
         facts.append(Fact("Spot depth (planes)", widths_px[0], "Standard deviation along z"))
     panel.facts(*(fact for fact in facts if fact.value is not None))
-    _add_frame(panel, pictures, detections, float(np.mean(widths_px[1:])))
+    _add_frame(panel, pictures, detections, widths_px[1])
     return panel
 
 

@@ -17,7 +17,7 @@ RATE_ATTRIBUTES = ("frame_rate", "framerate", "fps")
 AXIS_NAMES = {"time": "T", "frame": "T", "channel": "C", "plane": "Z", "row": "Y", "column": "X"}
 
 
-def open_npy(path: Path, _dataset: str | None, _opened: ExitStack) -> Stack:
+def open_npy(path: Path) -> Stack:
     """Open a .npy file, which says nothing of its axes."""
 
     def read(index: Index) -> np.ndarray:

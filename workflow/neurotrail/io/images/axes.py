@@ -20,6 +20,8 @@ def settle_axes(path: Path, stack: Stack, given: str | None, *, is_alone: bool) 
         given: The user's letters, for all axes or for those longer than 1.
         is_alone: Whether the file is the whole video, and so must have an axis of time.
     """
+    if 0 in stack.shape:
+        raise InputError(f"{path} holds no frames. Export the movie again.")
     long = [at for at, length in enumerate(stack.shape) if length > 1]
     size = " x ".join(str(stack.shape[at]) for at in long) or "1"
     axes, note = "".join(stack.axes[at] for at in long), ""

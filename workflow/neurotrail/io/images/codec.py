@@ -25,7 +25,7 @@ def import_av(purpose: str) -> Any:
     return av
 
 
-def open_codec(path: Path, _dataset: str | None, opened: ExitStack) -> Stack:
+def open_codec(path: Path, opened: ExitStack) -> Stack:
     """Open a file's first video stream."""
     decoder = _Decoder(path)
     opened.callback(lambda: decoder.container.close())  # noqa: PLW0108 (it may be opened anew)

@@ -23,7 +23,7 @@ SUFFIXES = {
     "video": (".avi", ".mp4", ".mov", ".mkv"),
 }
 LEAST_SIDE, MOST_PIXELS = 8, 2**28
-OTHER_AXIS = re.compile(r"(?<![a-z])(?:c|ch|chan|channel|w|z|slice|plane)[_-]?(\d+)", re.I)
+OTHER_AXIS = re.compile(r"(?<![a-z])(?:c|ch|chan|channel|w|z|slice|plane)[_-]?(\d+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -172,19 +172,22 @@ def survey_images(files: ImageFiles) -> Layout:
 def _open_stack(path: Path, dataset: str | None, opened: ExitStack) -> Stack:
     if not path.stat().st_size:
         raise InputError(f"{path} is empty. Copy or export the movie again.")
-    match _kind(path):
+    match _kind(path):  # each library is slow to import
         case "TIFF":
-            from neurotrail.io.images.tiff import open_tiff as open_file
+            from neurotrail.io.images.tiff import open_tiff
+
+            return open_tiff(path, dataset, opened)
         case "HDF5":
-            from neurotrail.io.images.arrays import open_hdf5 as open_file
+            from neurotrail.io.images.arrays import open_hdf5
+
+            return open_hdf5(path, dataset, opened)
         case "NumPy":
-            from neurotrail.io.images.arrays import open_npy as open_file
-        case _:
-            from neurotrail.io.images.codec import open_codec as open_file
-    stack = open_file(path, dataset, opened)
-    if not math.prod(stack.shape):
-        raise InputError(f"{path} holds no frames. Export the movie again.")
-    return stack
+            from neurotrail.io.images.arrays import open_npy
+
+            return open_npy(path)
+    from neurotrail.io.images.codec import open_codec
+
+    return open_codec(path, opened)
 
 
 def _kind(path: Path) -> str:

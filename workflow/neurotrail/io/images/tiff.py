@@ -10,16 +10,19 @@ from typing import Any
 
 import numpy as np
 import tifffile
-from defusedxml import ElementTree
+from defusedxml import ElementTree  # type: ignore[import-untyped]
 
 from neurotrail.io.images.stack import EXTRA, UNKNOWN, Index, Stack, positive, ratio
 from neurotrail.model import InputError
 
+Scales = tuple[float | None, float | None, float | None]
 SECONDS = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "min": 60}
 MICROMETRES = {"nm": 1e-3, "mm": 1e3, "cm": 1e4, "m": 1e6} | dict.fromkeys(
     ("um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"), 1
 )
-DAMAGE = re.compile("corrupt|missing|circular|invalid (page )?offset|failed to re(ad|shape)", re.I)
+DAMAGE = re.compile(
+    "corrupt|missing|circular|invalid (page )?offset|failed to re(ad|shape)", re.IGNORECASE
+)
 
 
 def open_tiff(path: Path, dataset: str | None, opened: ExitStack) -> Stack:
@@ -48,7 +51,7 @@ def open_tiff(path: Path, dataset: str | None, opened: ExitStack) -> Stack:
         return np.reshape(pages, wanted.shape + shape[outer:])[..., *index[outer:]]
 
     scales = _ome_scales(file, int(dataset or 1) - 1) if file.is_ome else _imagej_scales(file)
-    return Stack(shape, first.dtype, axes, read, *scales, spans_files=first.is_multifile)
+    return Stack(shape, first.dtype, axes, read, *scales, first.is_multifile)
 
 
 @contextmanager
@@ -73,8 +76,8 @@ def _refusing_damage() -> Iterator[None]:
 def _choose(path: Path, series: list[Any], dataset: str | None) -> list[Any]:
     if not series:
         raise ValueError("it holds no image")
-    if dataset in map(str, range(1, len(series) + 1)):
-        return [series[int(dataset or 1) - 1]]
+    if dataset and dataset in map(str, range(1, len(series) + 1)):
+        return [series[int(dataset) - 1]]
     # A program that appends frame after frame leaves a series for each.
     is_appended = series[0].kind == "shaped" and len({(s.shape, s.dtype) for s in series}) == 1
     if not dataset and (len(series) == 1 or is_appended):
@@ -119,7 +122,7 @@ def _axes(series: Any) -> str:
     return re.sub("[^TZCYXS]", UNKNOWN, axes)
 
 
-def _imagej_scales(file: Any) -> tuple[float | None, ...]:
+def _imagej_scales(file: Any) -> Scales:
     """Return the frame rate, the pixel's width and the scale of z."""
     header = file.imagej_metadata or {}
     pixel = ratio(1, file.pages.first.resolution[0])
@@ -134,7 +137,7 @@ def _imagej_scales(file: Any) -> tuple[float | None, ...]:
     )
 
 
-def _ome_scales(file: Any, image: int) -> tuple[float | None, ...]:
+def _ome_scales(file: Any, image: int) -> Scales:
     images = ElementTree.fromstring(file.ome_metadata).findall("{*}Image/{*}Pixels")
     if image >= len(images):
         return None, None, None

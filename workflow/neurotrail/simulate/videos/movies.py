@@ -63,7 +63,7 @@ def film(
     places += margins - places.min(axis=(0, 1))
     size = (1, *np.ceil(places.max(axis=(0, 1)) + margins).astype(int)[::-1])[-3:]
     calcium, networks = _calcium(rng, n_frames, count)
-    widths = width_px * rng.uniform(0.8, 1.2, count)
+    widths = width_px * rng.uniform(0.8, 1.2, (count,))
     artefact = gaussian_filter1d(rng.normal(size=calcium.shape), 4, axis=0)
     artefact = np.exp(0.2 * artefact / artefact.std())
     marker, resting = (height * rng.lognormal(0, 0.3, count) for height in (60, 5))
