@@ -42,7 +42,8 @@ def test_parallel_jobs_find_the_spots_that_one_process_does(study, movie):
     with Movie(ImageFiles([study.path / "movie.tif"])) as images:
         expected = pd.concat(map(pd.DataFrame, detect_spots(images, set_up(images, 1, 2))))
     assert spots.to_numpy() == pytest.approx(expected.to_numpy())
-    assert detection_f1(movie.places, spots) > 0.95
+    is_inside = movie.places[..., :1] < movie.frames.shape[-1] - 2
+    assert detection_f1(np.where(is_inside, movie.places, np.nan), spots) > 0.97
 
 
 def test_traces_follow_the_calcium_and_are_empty_outside_the_image(study, movie):

@@ -26,7 +26,7 @@ class Places:
 
     @classmethod
     def of(cls, tracks: Ints, frames: Ints, pixels: Floats, detected: Bools, n_frames: int) -> Self:
-        """Spread points, in order of track and frame, over all frames. A track rests at its ends."""
+        """Spread points, in order of track and frame, over all frames. Ends are held."""
         bounds = np.searchsorted(tracks, np.arange(tracks.max(initial=-1) + 2))
         everywhere = np.empty((n_frames, len(bounds) - 1, 3), np.float32)
         for track, own in enumerate(map(slice, bounds, bounds[1:])):

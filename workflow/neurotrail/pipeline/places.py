@@ -37,9 +37,9 @@ def place_tracks(
     pixels[:, : 2 + is_deep] = getattr(tracks, "smoothed", tracks.positions)
     pixels = pixels[:, ::-1] / (z_scale, 1, 1)
     outside = np.any((pixels < -1) | (pixels > layout.size), axis=1, where=tracks.detected[:, None])
-    if outside.sum() > MOST_OUTSIDE * tracks.detected.sum():
+    if (share := outside.sum() / max(tracks.detected.sum(), 1)) > MOST_OUTSIDE:
         warn(
-            f"{outside.sum() / tracks.detected.sum():.0%} of the spots lie outside the images. Check that x is the "
+            f"{share:.0%} of the spots lie outside the images. Check that x is the "
             "column, y the row and z the plane, in pixels from 0."
         )
     return Places.of(tracks.tracks, tracks.frames, pixels, tracks.detected, layout.n_frames)
