@@ -140,8 +140,8 @@ def _images(
             f"{table.where(0)}: this video has images, {kinds[True]}, and a table, {kinds[False]}. "
             "To measure that table's spots in the images, name it in the column detections."
         )
-    dataset = (_text(table, "dataset") or "").removesuffix(".0")  # as a spreadsheet may write 2
-    files = ImageFiles(list(map(str, paths)), _text(table, "axes"), dataset or None)
+    dataset = _agreed(table, "dataset", table.ids("dataset") if "dataset" in table else [])
+    files = ImageFiles(list(map(str, paths)), _text(table, "axes"), dataset)
     if paths[0] in study.locate.simulated:
         return Images(files, *channels)
     return plan_images(files, *channels, study.settings["imaging"]["megapixels_per_job"])
