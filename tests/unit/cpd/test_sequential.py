@@ -118,4 +118,4 @@ def test_another_animal_gets_other_tracks_and_a_warning(segment_frames):
 
 def test_real_hydra(data):
     spots, truth = (pd.read_csv(data / f"hydra/{name}.csv") for name in ("detections", "truth"))
-    assert idf1(spots.assign(neuron=truth["neuron"]), track_video) > 0.965
+    assert idf1(spots.assign(neuron=truth["neuron"]), track_video) > 0.97
