@@ -2,18 +2,21 @@
 
 from typing import TYPE_CHECKING
 
+from neurotrail.io.images.store import read_arrays
 from neurotrail.io.results import read_json, read_results
 from neurotrail.io.video_store import read_spots
 from neurotrail.pipeline.job import job
 from neurotrail.report.panel import write_panel
+from neurotrail.report.pictures import tracked_pictures
 from neurotrail.report.video import video_panel
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    files = dict(snakemake.input.items())
-    detections, summary = read_spots(files.pop("spots")), read_json(files.pop("summary"))
-    tables = {name: read_results(path, text=["doubts"]) for name, path in files.items()}
-    panel = video_panel(snakemake.wildcards["video"], detections, tables, summary)
+files = snakemake.input
+with job(snakemake), tracked_pictures(snakemake.params.files, files.get("setup")) as pictures:
+    detections, summary = read_spots(files.spots), read_json(files.summary)
+    tables = {n: read_results(files[n], text=["doubts"]) for n in ("tracks", "quality", "frames")}
+    dff = read_arrays(files.traces).get("dff")
+    panel = video_panel(snakemake.wildcards["video"], detections, tables, summary, pictures, dff)
     write_panel(panel, snakemake.output.panel)

@@ -6,11 +6,13 @@ from neurotrail.cpd.evaluation import evaluate
 from neurotrail.cpd.filling import fill
 from neurotrail.cpd.scores import score_tracks
 from neurotrail.cpd.settings import FillingSettings
+from neurotrail.io.images.store import read_arrays
 from neurotrail.io.results import write_json, write_table
 from neurotrail.io.tracks import write_tracks
 from neurotrail.io.truth import read_truth
 from neurotrail.io.video_store import read_segments, read_spots
 from neurotrail.pipeline.job import job
+from neurotrail.pipeline.places import with_traces
 from neurotrail.pipeline.progress import terminal_progress
 
 if TYPE_CHECKING:
@@ -23,6 +25,8 @@ with job(snakemake):
     progress = terminal_progress(snakemake.wildcards["video"])
     tracks = fill(detections, spliced.labels, FillingSettings(**params.settings), progress)
     evaluation = evaluate(detections, tracks)
+    if snakemake.input.traces:
+        evaluation = with_traces(evaluation, read_arrays(snakemake.input.traces)["own"])
     for path in snakemake.input.truth:
         truth = read_truth(path, detections, params.z_scale)
         evaluation.summary["truth"] = score_tracks(detections, tracks, truth)

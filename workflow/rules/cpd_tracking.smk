@@ -22,6 +22,30 @@ if not videos:
     plan.leave_out("cpd_tracking", "The configuration names no videos.")
 
 
+def backdrop(wildcards):
+    """The images to draw a video's tracks over, if it has any."""
+    if not (images := videos[wildcards.video].images):
+        return {}
+    setup = f"results/videos/{wildcards.video}/calibration.json"
+    return {"images": images.files.paths, "setup": setup}
+
+
+def traces_if_any(wildcards):
+    """The traces of a video that has images."""
+    has_images = videos[wildcards.video].images
+    return [f"results/videos/{wildcards.video}/work/traces.h5"] if has_images else []
+
+
+def without_images(estimate):
+    """A resource that ignores the size of the images, which are read a frame at a time."""
+
+    def of_the_rest(wildcards, input, attempt):
+        images = set(input.get("images", []))
+        return estimate(wildcards, [path for path in input if path not in images], attempt)
+
+    return of_the_rest
+
+
 rule ingest_video:
     """Read a video's tables of spots, and store them in order of frame."""
     input:
@@ -37,6 +61,7 @@ rule ingest_video:
         runtime=scaled(10, per_input_mb=0.01),
     params:
         files=lambda wildcards: videos[wildcards.video].for_ingest(),
+        is_detected=lambda wildcards: videos[wildcards.video].is_detected,
         z_scale=lambda wildcards: videos[wildcards.video].z_scale,
         code=fingerprint("ingest_video"),
     script:
@@ -96,6 +121,7 @@ rule finish_tracks:
         spots=rules.ingest_video.output.spots,
         spliced=rules.splice_segments.output.spliced,
         truth=lambda wildcards: videos[wildcards.video].truth,
+        traces=traces_if_any,
     output:
         tracks="results/videos/{video}/tracks.tsv",
         quality="results/videos/{video}/quality.tsv",
@@ -120,6 +146,8 @@ rule finish_tracks:
 rule draw_video:
     """Draw a video's tracks and their evaluation, with a player."""
     input:
+        unpack(backdrop),
+        traces=traces_if_any,
         spots=rules.ingest_video.output.spots,
         tracks=rules.finish_tracks.output.tracks,
         quality=rules.finish_tracks.output.quality,
@@ -132,9 +160,10 @@ rule draw_video:
     conda:
         "../../envs/neurotrail.yaml"
     resources:
-        mem_mb=scaled(600, per_input_mb=6),
+        mem_mb=without_images(scaled(800, per_input_mb=6)),
         runtime=scaled(10, per_input_mb=0.01),
     params:
+        files=lambda wildcards: videos[wildcards.video].for_pictures(),
         code=fingerprint("draw_video"),
     script:
         "../../scripts/draw_video.py"

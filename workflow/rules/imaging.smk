@@ -20,14 +20,6 @@ def frames_mb(wildcards, attempt):
     return images_of(wildcards).memory_mb(attempt)
 
 
-def backdrop(wildcards):
-    """The images to draw a video's tracks over, if it has any."""
-    if not (images := videos[wildcards.video].images):
-        return {}
-    setup = f"results/videos/{wildcards.video}/calibration.json"
-    return {"images": images.files.paths, "setup": setup}
-
-
 def of_each_batch(name):
     """An input function for the work file `name` of each batch of a video's frames."""
     return lambda wildcards: [
@@ -217,7 +209,7 @@ rule draw_overlay:
     conda:
         "../../envs/neurotrail.yaml"
     resources:
-        mem_mb=lambda wildcards, input, attempt: scaled(1000, 6)(wildcards, [input.tracks], attempt),
+        mem_mb=without_images(scaled(1000, per_input_mb=6)),
         runtime=scaled(120),
     params:
         files=lambda wildcards: videos[wildcards.video].for_pictures(),

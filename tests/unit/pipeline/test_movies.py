@@ -8,7 +8,7 @@ import tifffile
 from neurotrail.io.images.movie import ImageFiles, Movie
 from neurotrail.model import DataWarning, Detections, InputError
 from neurotrail.model.places import Places
-from neurotrail.pipeline.movies import frames_of_job
+from neurotrail.pipeline.movies import check_spots_found, frames_of_job
 from neurotrail.pipeline.places import place_tracks
 from neurotrail.pipeline.spots import Setup, set_up
 from neurotrail.pipeline.study import Study
@@ -78,6 +78,13 @@ def test_a_later_file_that_is_damaged_since_the_last_run_is_noticed():
     Path("frames/t10.tif").write_bytes(b"")
     with pytest.raises(InputError, match=r"t10\.tif is empty"):
         plan("path", "frames")
+
+
+def test_images_without_any_spot_stop_with_the_cause():
+    check_spots_found("spots.csv")
+    Path("spots.csv").write_text("frame,x,y\n")
+    with pytest.raises(InputError, match="No spots stand out from the noise"):
+        check_spots_found("spots.csv")
 
 
 def movie_of(*channels):

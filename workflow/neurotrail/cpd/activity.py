@@ -1,6 +1,6 @@
 """Judge tracks by their intensity: a neuron's trace is smooth, and shares its peaks with others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse.linalg import svds
@@ -30,6 +30,31 @@ class Activity:
     networks: Ints
     network_correlation: Floats
     network_traces: Floats
+
+    def by_track(self) -> dict[str, Floats]:
+        """Return the columns of the table of tracks."""
+        return {
+            "smoothness": self.smoothness,
+            "population_correlation": self.population_correlation,
+            "network": np.where(self.networks >= 0, self.networks, np.nan),
+            "network_correlation": self.network_correlation,
+        }
+
+    def by_frame(self) -> dict[str, Floats]:
+        """Return the columns of the table of frames."""
+        return {f"network_{at}": trace for at, trace in enumerate(self.network_traces.T)}
+
+
+def measure_traces(traces: Floats) -> Activity:
+    """Measure (frames, tracks) traces from images, in which a gap does not mean a dim neuron."""
+    known = np.isfinite(traces)
+    means = np.nansum(traces, axis=0) / known.sum(axis=0).clip(min=1)
+    filled = np.where(known | (known.sum(axis=0) < LEAST_POINTS), traces, means)
+    tracks, times = np.indices(traces.T.shape, np.int32).reshape(2, -1)
+    activity = measure_activity(tracks, times, filled.T.ravel(), *traces.T.shape)
+    tracks, times = np.nonzero(known.T)
+    smoothness = _smoothness(tracks, times, traces.T[known.T], traces.shape[1])
+    return replace(activity, smoothness=smoothness)
 
 
 def measure_activity(

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 from dataclasses import asdict, dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -104,6 +105,17 @@ def check_frames(frames: Ints, n_frames: int, table: str) -> None:
             f"{table} has spots in frames {first} to {last}, but the images have frames 0 to "
             f"{n_frames - 1}. If the table counts from 1, give the video a frame_offset of -1."
         )
+
+
+def check_spots_found(table: str) -> None:
+    """Stop, with the cause, if the workflow's own table of spots has only its header."""
+    with Path(table).open("rb") as file:
+        if not any(line.strip() for line in islice(file, 1, None)):
+            raise InputError(
+                f"No spots stand out from the noise of the images, so {table} is empty and there "
+                "is nothing to track. Check the video's channel, lower imaging.threshold, or take "
+                "the video out of the sheet; with --keep-going, the other videos are tracked."
+            )
 
 
 def frames_of_job(n_frames: int, job: int, n_jobs: int) -> range:

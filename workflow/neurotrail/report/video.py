@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neurotrail.model import Detections
+from neurotrail.model import Detections, Floats
 from neurotrail.report import colours, style
 from neurotrail.report.panel import Fact, Panel
+from neurotrail.report.pictures import Pictures
 from neurotrail.report.video_activity import add_activity
 from neurotrail.report.video_doubt import add_doubt
 from neurotrail.report.video_player import add_player
@@ -31,9 +32,17 @@ MEANINGS = {
 
 
 def video_panel(
-    name: str, detections: Detections, tables: dict[str, pd.DataFrame], summary: dict[str, Any]
+    name: str,
+    detections: Detections,
+    tables: dict[str, pd.DataFrame],
+    summary: dict[str, Any],
+    pictures: Pictures | None = None,
+    dff: Floats | None = None,
 ) -> Panel:
-    """Draw a video from its spots, its `tracks`, `quality` and `frames` tables and its summary."""
+    """Draw a video from its spots, its `tracks`, `quality` and `frames` tables and its summary.
+
+    A video of images also has their `pictures`, and the tracks' (frames, tracks) `dff`.
+    """
     panel = Panel("video", name, "Tracks", _finding(summary), _trust(summary), order=10)
     panel.headline(
         Fact("Tracks", summary["n_tracks"], "Series of spots that are taken to be one neuron"),
@@ -47,11 +56,11 @@ def video_panel(
     )
     if "truth" in summary:
         panel.facts(*_against_truth(summary["truth"]))
-    add_player(panel, detections, tables["tracks"], tables["quality"], summary)
+    add_player(panel, detections, tables["tracks"], tables["quality"], summary, pictures)
     if summary["n_tracks"]:
         add_doubt(panel, tables["tracks"], tables["quality"], tables["frames"])
         _add_counts(panel, tables["frames"], tables["quality"], summary["lost_frames"])
-        add_activity(panel, tables["tracks"], tables["quality"], tables["frames"])
+        add_activity(panel, tables["tracks"], tables["quality"], tables["frames"], dff)
         shown = tables["quality"].drop(columns="doubtful").dropna(axis="columns", how="all")
         caption = (
             "Enter a track's number in the player to watch it. Neighbouring spots lie about "

@@ -13,9 +13,20 @@ NETWORK_COLOURS = (colours.BLUE, colours.ORANGE, colours.GREEN, colours.PURPLE)
 
 
 def add_activity(
-    panel: Panel, tracks: pd.DataFrame, quality: pd.DataFrame, frames: pd.DataFrame
+    panel: Panel,
+    tracks: pd.DataFrame,
+    quality: pd.DataFrame,
+    frames: pd.DataFrame,
+    dff: Floats | None = None,
 ) -> None:
-    """Add every track's trace, the networks' mean traces, and how well they agree."""
+    """Add every track's trace, the networks' mean traces, and how well they agree.
+
+    The traces are the spots' intensities, unless images gave a (frames, tracks) `dff`.
+    """
+    if dff is not None:
+        shown = pd.DataFrame(dff).iloc[frames["frame"]].rename_axis("frame")
+        tracks = shown.melt(var_name="track", value_name="intensity", ignore_index=False)
+        tracks = tracks.reset_index()
     judged = quality.dropna(subset="network")
     if judged.empty:
         panel.text("There are no intensities, or too few, to judge the tracks by.")
@@ -62,7 +73,8 @@ def _traces(tracks: pd.DataFrame, judged: pd.DataFrame, frames: pd.DataFrame) ->
 
 def _add_traces(panel: Panel, traces: Floats, frames: pd.DataFrame) -> None:
     drawing, (means, raster) = style.figure(2, 1, height_in=5.2, sharex=True, height_ratios=(2, 3))
-    lines = {"Population": ("mean_intensity", colours.INK)} | {
+    is_dff = "mean_dff" in frames
+    lines = {"Population": ("mean_dff" if is_dff else "mean_intensity", colours.INK)} | {
         f"Network {index}": (f"network_{index}", colour)
         for index, colour in enumerate(NETWORK_COLOURS)
         if f"network_{index}" in frames
@@ -76,11 +88,12 @@ def _add_traces(panel: Panel, traces: Floats, frames: pd.DataFrame) -> None:
     shades = colormaps[colours.SEQUENTIAL].with_extremes(bad=colours.PALE)
     image = raster.imshow(traces, shades, aspect="auto", extent=extent, vmin=0, vmax=1)
     raster.set(xlabel="Frame", ylabel="Tracks, in order of network")
-    drawing.colorbar(image, label="Intensity (share of the track's range)", pad=0.01, aspect=30)
+    label, gap = ("dF/F", "could not be measured") if is_dff else ("Intensity", "was not detected")
+    drawing.colorbar(image, label=f"{label} (share of the track's range)", pad=0.01, aspect=30)
     panel.figure(
         drawing,
         "Intensity traces",
-        "Above: mean intensity of all spots and of each network, each scaled to its own range. "
-        "Below: a row for each track, grey where it was not detected. Neurons that fire together "
+        "Above: the mean of the population and of each network, each scaled to its own range. "
+        f"Below: a row for each track, grey where it {gap}. Neurons that fire together "
         "form bands, which wrong links would blur.",
     )

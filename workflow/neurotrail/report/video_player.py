@@ -10,10 +10,12 @@ import pandas as pd
 from neurotrail.model import Detections, Floats, Ints
 from neurotrail.report import colours
 from neurotrail.report.panel import Panel
+from neurotrail.report.pictures import Pictures, as_address
 
 CLIP_POINTS = 50_000
 """The browser fetches about this many points at a time."""
 MAX_CLIPS = 70
+MAX_IMAGES, RUN_FRAMES, IMAGE_SIDE_PX = 400, 25, 640
 LEVELS = 2**16 - 1
 UNTRACKED = -1
 
@@ -24,6 +26,7 @@ def add_player(
     tracks: pd.DataFrame,
     quality: pd.DataFrame,
     summary: dict[str, Any],
+    pictures: Pictures | None = None,
 ) -> None:
     """Add the player. A very long video is shown in clips, to keep the report small."""
     frames, positions, codes = _points(detections, tracks, summary["z_scale"])
@@ -43,7 +46,7 @@ def add_player(
             "codes": _packed(codes[points], "<i4"),
         }
 
-    data = {
+    data: dict[str, Any] = {
         "clips": [
             {"frames": numbers[clip], "file": panel.attach(f"clip {index}", content(clip))}
             for index, clip in enumerate(clips)
@@ -62,7 +65,31 @@ def add_player(
     )
     if len(clips) < count:
         caption += f" Only {len(clips)} evenly spread clips of this long video are included."
+    if pictures:
+        shown = numbers[np.concatenate(clips)]
+        caption += " Over the images, a detection is a ring and a filled-in position a dashed one."
+        data["images"] = _attach_images(panel, pictures, shown)
+        if len(shown) > MAX_IMAGES:
+            caption += f" To keep the report small, at most {MAX_IMAGES} frames have their image."
     panel.widget("player", data, "Player", caption)
+
+
+def _attach_images(panel: Panel, pictures: Pictures, frames: Ints) -> dict[str, Any]:
+    """Attach the images of evenly spread runs of frames, each run as a file."""
+
+    def address(frame: int) -> str:
+        picture = pictures[frame]
+        picture.thumbnail((IMAGE_SIDE_PX, IMAGE_SIDE_PX))
+        return as_address(picture, 60)
+
+    runs = [frames[first : first + RUN_FRAMES] for first in range(0, len(frames), RUN_FRAMES)]
+    return {
+        "size": pictures.movie.layout.size[:0:-1],
+        "runs": [
+            {"frames": run, "file": panel.attach(f"images {run[0]}", list(map(address, run)))}
+            for run in runs[:: math.ceil(len(frames) / MAX_IMAGES)]
+        ],
+    }
 
 
 def _points(

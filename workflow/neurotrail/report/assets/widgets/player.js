@@ -1,10 +1,10 @@
 // A video's spots and tracks, frame by frame. Clips of frames are fetched as they are reached.
 neurotrail.widget("player", (element, data) => {
-  const { clips, isWhole, low, size, spacing, tracks, doubts, colours } = data;
+  const { clips, isWhole, low, size, spacing, tracks, doubts, colours, images } = data;
   const { el, choice, number } = neurotrail;
   const [WIDTH, HEIGHT, MARGIN, LEVELS, TRAIL, FRAME_MS] = [930, 560, 24, 65535, 8, 70];
   const moments = clips.flatMap((clip) => clip.frames.map((frame, at) => ({ clip, frame, at })));
-  const state = { now: 0, axes: [0, 1], zoom: 1, centre: null, chosen: null, only: "all" };
+  const state = { now: 0, axes: [0, 1], zoom: 1, centre: null, chosen: null, only: "all", backdrop: "images" };
   let shown = [];
   let timer = null;
 
@@ -25,6 +25,24 @@ neurotrail.widget("player", (element, data) => {
     }));
   }
 
+  /** The image of a frame, if the report has it and the view is from above. */
+  async function imageAt(index) {
+    const { frame } = moments[index];
+    const run = images?.runs.find(({ frames }) => frames.includes(frame));
+    if (!run || state.axes[1] !== 1 || state.backdrop !== "images") return null;
+    const addresses = await neurotrail.load(element, run.file);
+    const image = el("img", { src: addresses[run.frames.indexOf(frame)] });
+    await image.decode();
+    return image;
+  }
+
+  function drawImage(pen, image) {
+    pen.globalAlpha = 1;
+    pen.fillStyle = "black";
+    pen.fillRect(0, 0, WIDTH, HEIGHT);
+    pen.drawImage(image, ...onScreen([-0.5, -0.5]), ...images.size.map((side) => side * scale()));
+  }
+
   function scale() {
     const [across, down] = state.axes.map((axis) => size[axis]);
     return state.zoom * Math.min((WIDTH - 2 * MARGIN) / across, (HEIGHT - 2 * MARGIN) / down);
@@ -37,9 +55,10 @@ neurotrail.widget("player", (element, data) => {
       [WIDTH, HEIGHT][side] / 2 + scale() * (place[axis] - middle(axis)));
   }
 
-  function drawPoint(pen, { track, filled, place }, earlier) {
+  function drawPoint(pen, { track, filled, place }, earlier, isOverImage) {
     const [x, y] = onScreen(place);
-    const radius = Math.min(Math.max(0.22 * spacing * scale(), 1.5), 7);
+    const [share, most] = isOverImage ? [0.35, 24] : [0.22, 7];
+    const radius = Math.min(Math.max(share * spacing * scale(), 1.5), most);
     const isFaint = state.only === "doubtful" && !doubts[track] && track !== state.chosen;
     pen.globalAlpha = isFaint ? 0.12 : 1;
     pen.strokeStyle = pen.fillStyle =
@@ -61,13 +80,16 @@ neurotrail.widget("player", (element, data) => {
     pen.beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     if (filled) pen.fillStyle = "white";
-    pen.fill();
+    // Over an image, nothing may hide the neuron.
+    if (!isOverImage) pen.fill();
+    else if (filled) pen.setLineDash([2, 2]);
     pen.stroke();
+    pen.setLineDash([]);
   }
 
-  function drawGuides(pen, followed) {
+  function drawGuides(pen, followed, ink) {
     pen.globalAlpha = 1;
-    pen.strokeStyle = pen.fillStyle = colours.ink;
+    pen.strokeStyle = pen.fillStyle = ink;
     const length = 10 ** Math.floor(Math.log10(WIDTH / 5 / scale()));
     pen.fillRect(12, HEIGHT - 12, length * scale(), 2);
     pen.font = "12px sans-serif";
@@ -95,6 +117,7 @@ neurotrail.widget("player", (element, data) => {
     const recent = Array.from({ length: Math.min(now, TRAIL) + 1 }, (_, back) => now - back);
     const isJoined = (index) => isWhole || moments[index].clip === moments[now].clip;
     const [points, ...before] = await Promise.all(recent.filter(isJoined).map(pointsAt));
+    const image = await imageAt(now);
     if (now !== state.now) return; // overtaken while its clip was loading
     shown = points;
     const followed = shown.find((point) => point.track === state.chosen);
@@ -103,8 +126,9 @@ neurotrail.widget("player", (element, data) => {
     const pen = canvas.getContext("2d");
     pen.setTransform(2, 0, 0, 2, 0, 0);
     pen.clearRect(0, 0, WIDTH, HEIGHT);
-    for (const point of shown) drawPoint(pen, point, earlier);
-    drawGuides(pen, followed);
+    if (image) drawImage(pen, image);
+    for (const point of shown) drawPoint(pen, point, earlier, Boolean(image));
+    drawGuides(pen, followed, image ? "white" : colours.ink);
     slider.value = now;
     status.textContent = describe(followed);
   }
@@ -157,6 +181,8 @@ neurotrail.widget("player", (element, data) => {
         (zoom) => update({ zoom: Number(zoom) })),
       choice("Show", [["all", "all tracks"], ["doubtful", "doubtful tracks"]], "all",
         (only) => update({ only })),
+      images && choice("Over", [["images", "the images"], ["white", "white"]], "images",
+        (backdrop) => update({ backdrop })),
       size.length > 2 && choice("View", views, "0,1",
         (axes) => update({ axes: axes.split(",").map(Number) }))),
     canvas, status);
