@@ -48,8 +48,14 @@ def test_places_outside_are_empty_and_a_double_does_not_halve_the_light():
     assert light.overlapped.tolist() == [False, True, False, False, False]
 
 
+def test_a_dropped_frame_is_empty():
+    assert np.isnan(
+        measure(np.zeros((20, 20), np.uint16), np.array([[0.0, 9, 9]]), WIDTHS, 1).heights
+    )
+
+
 def test_saturation_is_marked():
-    places = np.array([[0, 12, 12], [0, 30, 30]])
+    places = np.array([[0.0, 12, 12], [0, 30, 30]])
     frame = draw((1, 48, 48), places, [900, 100], WIDTHS).clip(max=255)
     assert measure(frame, places, WIDTHS, 1).saturated.tolist() == [True, False]
 

@@ -5,15 +5,24 @@ import numpy as np
 import pytest
 import tifffile
 
+from neurotrail.cpd.evaluation import evaluate
+from neurotrail.cpd.filling import fill
 from neurotrail.io.images.movie import ImageFiles, Movie
 from neurotrail.model import DataWarning, Detections, InputError
 from neurotrail.model.places import Places
 from neurotrail.pipeline.movies import check_spots_found, frames_of_job
-from neurotrail.pipeline.places import place_tracks
+from neurotrail.pipeline.places import place_tracks, with_traces
 from neurotrail.pipeline.spots import Setup, set_up
 from neurotrail.pipeline.study import Study
-from neurotrail.pipeline.traces import find_traces, measure_tracks
+from neurotrail.pipeline.traces import (
+    assemblies_of,
+    assembly_tables,
+    find_traces,
+    measure_tracks,
+    trace_table,
+)
 from neurotrail.pipeline.videos import read_videos
+from neurotrail.report.video_traces import traces_panel
 from tests.unit.imaging.scenes import camera, draw, lattice
 
 
@@ -116,3 +125,18 @@ def test_spots_that_are_not_of_the_movie_are_noticed():
         deep = Detections.from_columns(np.zeros(40, int), pixels[0])
         with pytest.raises(InputError, match="spots are 3-D, but the images are 2-D"):
             place_tracks(deep, np.arange(40), movie.layout)
+
+
+def test_spots_that_form_no_track_give_empty_results():
+    rng = np.random.default_rng(0)
+    spots = Detections.from_columns(np.arange(3), rng.uniform(5, 25, (3, 2)))
+    labels = np.full(3, -1)
+    with movie_of(camera(rng, np.full((32, 32), 20))) as movie, pytest.warns(DataWarning):  # noqa: PT031
+        setup, places = set_up(movie), place_tracks(spots, labels, movie.layout)
+        traces, summary = find_traces(measure_tracks(movie, setup, places), places)
+        summary["assemblies"] = assembly_tables(assemblies_of(traces))[2]
+        evaluation = with_traces(evaluate(spots, fill(spots, labels)), traces["dff_raw"])
+        panel = traces_panel("v", movie, setup, places, traces, summary)
+    [table] = trace_table(traces, places)
+    assert len(table["dff"]) == len(evaluation.tracks["network"]) == 0
+    assert panel.finding == "There are no tracks to measure."

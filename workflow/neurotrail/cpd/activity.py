@@ -52,8 +52,8 @@ def measure_traces(traces: Floats) -> Activity:
     filled = np.where(known | (known.sum(axis=0) < LEAST_POINTS), traces, means)
     tracks, times = np.indices(traces.T.shape, np.int32).reshape(2, -1)
     activity = measure_activity(tracks, times, filled.T.ravel(), *traces.T.shape)
-    tracks, times = np.nonzero(known.T)
-    smoothness = _smoothness(tracks, times, traces.T[known.T], traces.shape[1])
+    seen = known.T.ravel()
+    smoothness = _smoothness(tracks[seen], times[seen], traces.T[known.T], traces.shape[1])
     return replace(activity, smoothness=smoothness)
 
 

@@ -23,13 +23,13 @@ def clean(frame: np.ndarray, noise: float) -> Floats:
 
 
 def has_data(volume: Floats) -> Bools:
-    """Mark all pixels but NaN, and the margins of zeros that shifting a frame leaves."""
+    """Mark all pixels but NaN, and the zeros that dropping or shifting a frame leaves."""
     known = np.isfinite(volume)
     if not volume[:, [0, -1], [0, -1]].all():
         is_lit = volume != 0
         inner = is_lit.any(axis=1, keepdims=True) & is_lit.any(axis=2, keepdims=True)
         # Zeros elsewhere show that 0 is a brightness like any other.
-        if np.array_equal(inner, is_lit) and is_lit.mean() > 0.5:
+        if np.array_equal(inner, is_lit) and not 0 < is_lit.mean() < 0.5:
             known &= is_lit
     return known
 
