@@ -115,13 +115,14 @@ LEAST_FOR_ATLAS = 8
 """Frames, and tracked spots in an average one."""
 WINDOW_SPOTS, WINDOW_FRAMES = 250_000, (50, 800)
 """Spots that are polished together, and the least and most frames that this may come to."""
-KEY_FRAMES = 100
+KEY_FRAMES = 30
 """Earlier frames that join each window."""
 MODES = 32
 STIFF_MODES = (1, 4, 16)
 """Numbers of modes, in turn, for a body that a stiff atlas describes."""
-MOST_PERSISTENCE, PERSISTENCE_FRAMES = 0.5, 150
-"""It does if errors under one mode correlate less from frame to frame, judged over so many."""
+MOST_PERSISTENCE, PERSISTENCE_LAG, PERSISTENCE_FRAMES = 0.3, 1 / 30, 150
+"""It does if errors under one mode correlate less than this, at a lag that is this share of the
+frames that are looked at."""
 STIFF_ROUNDS, MOST_ROUNDS = 2, 5
 SETTLED_SHARE = 0.015
 """Rounds end once fewer of the spots change their track."""
@@ -140,7 +141,7 @@ BRIGHTNESS_WEIGHT = 0.5
 """Brightness follows activity, so successive spots are not independent evidence."""
 MOST_PRESENCE_SLOPE = 0.9
 """Most weight of the frames around, against all frames, in the chance that a neuron is seen."""
-FREE_SPOTS = 3
+FREE_SPOTS = 2
 """Any few spots can be fitted, so this many of a track do not speak for it."""
 TWIN_REACH = 2.0
 TWIN_PRIOR = 2.0
@@ -157,7 +158,7 @@ TEMPERING = 0.55
 """Factor on the odds at a cut. The filters were led by the very tracks that they judge."""
 LOOKS_PER_GAIN = 3.0
 """Independent chances of a swap from one cut to the next, over the filter's gain."""
-MOST_DOUBT = 0.7
+LEAST_DOUBT, MOST_DOUBT = 0.005, 0.7
 TWIN_CHANCE = 0.3
 """Chance that a track continues one that ended, from which on the two are pointed out."""
 PIECE_MARGIN = 1.0

@@ -233,3 +233,15 @@ MUCH_OVERSPLIT = 0.25
 DISAGREEMENT = 0.05
 # Chosen by judgement: the firing check fails if its share is surely below this; chance is a half.
 LEAST_FIRING_SHARE = 0.62
+
+# Samples and results
+
+# Chosen for speed: samples of the identities, for the result and for a check of it. Where a larger
+# share of the matched units change partners, more are drawn, up to so many and so many times units.
+SAMPLES, SAMPLES_FOR_CHECK = 60, 12
+UNSETTLED_SHARE = 0.15
+MOST_SAMPLES, MOST_UNITS_DRAWN = 240, 600_000
+# Chosen by judgement: less likely pairs are left out of edges.tsv, and a neuron seen in so many
+# recordings is trackable, however many there are.
+LEAST_EDGE_PROBABILITY = 0.01
+MOST_RECORDINGS_NEEDED = 10

@@ -47,11 +47,11 @@ class Atlas:
         """Each neuron's spread along an average axis."""
         return _mean_variances(self.spreads)
 
-    def persistence(self) -> float:
-        """Return the correlation of a neuron's errors in successive frames."""
+    def persistence(self, lag: int = 1) -> float:
+        """Return the correlation of a neuron's errors in frames that are `lag` apart."""
         scaled = self.errors * np.sqrt(self.weights / self.inflation / self.variances)[..., None]
         seen = self.weights > 0
-        lasting = np.vdot(scaled[1:], scaled[:-1]) / max((seen[1:] & seen[:-1]).sum(), 1)
+        lasting = np.vdot(scaled[lag:], scaled[:-lag]) / max((seen[lag:] & seen[:-lag]).sum(), 1)
         return float(lasting / (np.vdot(scaled, scaled) / seen.sum() + 1e-12))
 
 
@@ -71,7 +71,8 @@ def first_guess(sightings: Sightings, n_modes: int) -> tuple[Floats, Floats]:
     # Clipping keeps a few wrong links from becoming a mode.
     moves = (fields + present * (spots - homes - fields).clip(-0.5, 0.5)).reshape(n_frames, -1)
     # Each score and each loading must rest on several spots.
-    n_modes = int(max(min(n_modes, n_frames / 4, seen.sum() / n_frames * dimensions / 8), 1))
+    per_neuron, per_frame = (counts**2).sum() / seen.sum(), seen.sum() / n_frames
+    n_modes = int(max(min(n_modes, per_neuron / 4, per_frame * dimensions / 8), 1))
     modes = eigh(moves @ moves.T, subset_by_index=(n_frames - n_modes, n_frames - 1))[1]
     return modes * np.sqrt(n_frames), homes + fields
 
