@@ -80,7 +80,7 @@ class Alignment:
                 break
             bold = self.grow(self._search(start, width))
             # The more spots are left over, the more a flexible field gains by chance.
-            best = _better(best, bold, max(len(self.spots) - np.count_nonzero(bold.found), 0))
+            best = _better(best, bold, max(len(self.spots) - int(bold.found.sum()), 0))
             astray = self._astray(best)
         return best, astray
 

@@ -46,10 +46,7 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
         "consistent": consistent_tracks(detections, tracks),
         "closest_approach": _closest_approaches(tracks, times),
         "mean_intensity": _means(tracks.tracks, intensities, tracks.n_tracks),
-        "smoothness": activity.smoothness,
-        "population_correlation": activity.population_correlation,
-        "network": np.where(activity.networks >= 0, activity.networks, np.nan),
-        "network_correlation": activity.network_correlation,
+        **activity.by_track(),
     }
     by_track["purity"] = _means(labels, chances, tracks.n_tracks)
     by_track["same_as"] = _partners(confidence.twins, by_track["n_detections"])
@@ -58,7 +55,7 @@ def evaluate(detections: Detections, tracks: Tracks) -> Evaluation:
     by_frame = _by_frame(detections, tracks, frames, times) | _doubt_by_frame(
         detections, frames, confidence, labels
     )
-    by_frame |= {f"network_{at}": trace for at, trace in enumerate(activity.network_traces.T)}
+    by_frame |= activity.by_frame()
     summary = {
         "n_frames": len(frames),
         "n_detections": len(detections),
