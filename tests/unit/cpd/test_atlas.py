@@ -21,7 +21,7 @@ def shaking(n_frames=100):
 
 
 def polished(detections, labels):
-    return np.concatenate(polish(Film.of(detections), detections.by_frame(labels)))
+    return np.concatenate(polish(Film.of(detections), detections.by_frame(labels), stiff=True))
 
 
 def test_a_neuron_has_its_own_spread_along_the_axes_of_the_body():

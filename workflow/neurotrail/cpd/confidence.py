@@ -115,7 +115,7 @@ def _weigh_spots(film: Film, labels: Sequence[Ints], times: Ints, found: Confide
         return False
     names, labels = compacted(labels)
     sightings = Sightings.of(film, labels)
-    stiff = is_stiff(sightings)
+    stiff = is_stiff(film, labels)
     n_modes = constants.STIFF_MODES[-1] if stiff else constants.MODES
     atlas = with_continuity(learn(sightings, *first_guess(sightings, n_modes)))
     twins = possible_twins(atlas, sightings.seen, film.room)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from neurotrail.cpd import constants
-from neurotrail.cpd.atlas.polishing import polish
+from neurotrail.cpd.atlas.polishing import is_stiff, polish
 from neurotrail.cpd.body import Body
 from neurotrail.cpd.film import Film
 from neurotrail.cpd.labels import count_tracks, names_after, without_strays
@@ -16,7 +16,7 @@ from neurotrail.model import Ints
 
 
 def refine(film: Film, labels: Sequence[Ints], progress: Progress) -> list[Ints]:
-    """Relink each window with hindsight, and polish it by an atlas.
+    """Polish each window by an atlas. Where the links in time lead, relink them first.
 
     Key frames from all of the past join each window. So the atlas is one of the whole video, and
     a neuron gets the name that it has in them.
@@ -28,9 +28,11 @@ def refine(film: Film, labels: Sequence[Ints], progress: Progress) -> list[Ints]
         keys = np.linspace(0, span.start - 1, min(span.start, constants.KEY_FRAMES)).astype(int)
         old = labels[span.start : span.stop]
         known = [refined[time] for time in keys]
-        start = _relinked(film.during(span), [aliases[label] for label in old], issued)
-        issued = max(issued, count_tracks(start))
-        new = polish(film.during([*keys, *span]), known + start)
+        start = [aliases[label] for label in old]
+        if not (stiff := is_stiff(film.during(span), start)):
+            start = _relinked(film.during(span), start, issued)
+            issued = max(issued, count_tracks(start))
+        new = polish(film.during([*keys, *span]), known + start, stiff=stiff)
         given = _named(new, known, start, issued)
         issued = max(issued, given.max() + 1)
         refined += [given[label] for label in new[len(keys) :]]

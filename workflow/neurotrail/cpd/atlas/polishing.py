@@ -12,7 +12,7 @@ from neurotrail.cpd.atlas.sightings import Sightings
 from neurotrail.cpd.atlas.twins import find_twins, merge
 from neurotrail.cpd.film import Film
 from neurotrail.cpd.labels import count_tracks, without_strays
-from neurotrail.model import Floats, Ints
+from neurotrail.model import Ints
 
 
 def has_atlas(labels: Sequence[Ints]) -> bool:
@@ -21,39 +21,34 @@ def has_atlas(labels: Sequence[Ints]) -> bool:
     return min(len(labels), tracked / len(labels)) >= constants.LEAST_FOR_ATLAS
 
 
-def polish(film: Film, labels: Sequence[Ints]) -> list[Ints]:
-    """Return better labels for the frames of one body.
-
-    A flexible atlas would learn a lasting mistake as a way in which the body deforms. So a
-    stiff one comes first if it describes the body, and overrules the links in time.
-    """
-    labels = without_strays(labels)
-    if not has_atlas(labels):
-        return labels
-    sightings = Sightings.of(film, labels)
-    if not is_stiff(sightings):
-        return _rounds(film, labels, first_guess(sightings, constants.MODES), is_final=True)
-    for n_modes in constants.STIFF_MODES:
-        if has_atlas(labels):
-            guess = first_guess(Sightings.of(film, labels), n_modes)
-            labels = _rounds(film, labels, guess, is_final=n_modes == constants.STIFF_MODES[-1])
-    return labels
-
-
-def is_stiff(sightings: Sightings) -> bool:
+def is_stiff(film: Film, labels: Sequence[Ints]) -> bool:
     """Tell whether neurons soon return to their usual places in a body with a single mode."""
-    span = slice(-constants.PERSISTENCE_FRAMES, None)
-    kept = np.flatnonzero(sightings.seen[span].any(axis=0))
-    sample = Sightings(*(table[span, kept] for table in vars(sightings).values()))
-    lag = max(round(constants.PERSISTENCE_LAG * len(sample.seen)), 1)
+    times = range(len(labels))[-constants.PERSISTENCE_FRAMES :]
+    labels = without_strays(labels[times.start :])
+    if not has_atlas(labels):
+        return False
+    sample = Sightings.of(film.during(times), labels)
+    lag = max(round(constants.PERSISTENCE_LAG * len(times)), 1)
     return learn(sample, *first_guess(sample, 1)).persistence(lag) < constants.MOST_PERSISTENCE
 
 
-def _rounds(
-    film: Film, labels: list[Ints], guess: tuple[Floats, Floats], *, is_final: bool
-) -> list[Ints]:
+def polish(film: Film, labels: Sequence[Ints], *, stiff: bool) -> list[Ints]:
+    """Return better labels for the frames of one body.
+
+    A flexible atlas would learn a lasting mistake as a way in which the body deforms. So a body
+    that is `stiff` starts with few modes, which overrule the links in time.
+    """
+    labels, schedule = without_strays(labels), constants.STIFF_MODES if stiff else [constants.MODES]
+    for n_modes in schedule:
+        if has_atlas(labels):
+            labels = _rounds(film, labels, n_modes, is_final=n_modes == schedule[-1])
+    return labels
+
+
+def _rounds(film: Film, labels: list[Ints], n_modes: int, *, is_final: bool) -> list[Ints]:
+    sightings = Sightings.of(film, labels)
+    guess = first_guess(sightings, n_modes)
     for _ in range(constants.MOST_ROUNDS if is_final else constants.STIFF_ROUNDS):
-        sightings = Sightings.of(film, labels)
         atlas = learn(sightings, *guess)
         before, new = np.concatenate(labels), _reassigned(film, atlas, sightings, is_final)
         labels, after = without_strays(new), np.concatenate(new)
@@ -62,6 +57,7 @@ def _rounds(
         kept = np.zeros(count_tracks(labels) + 1, int)
         kept[np.concatenate(labels)] = after
         guess = atlas.scores, atlas.fitted.take(kept[:-1], axis=1)
+        sightings = Sightings.of(film, labels)
     return labels
 
 
