@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from neurotrail.io.archive import read_archive
 from neurotrail.io.archived.events import read_event_trials
-from neurotrail.io.events import NAME_COLUMNS
 from neurotrail.io.results import read_results
 from neurotrail.pipeline.job import job
 from neurotrail.report.events import events_panel
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
 with job(snakemake):
     given = snakemake.input
     recording = read_archive(given.ingested, waveforms=False)
-    tables = (
-        read_results(given[name], text=NAME_COLUMNS) for name in ("responses", "tuning", "psth")
-    )
+    tables = (read_results(given[name]) for name in ("responses", "tuning", "psth"))
     panel = events_panel(recording, read_event_trials(given.stage), *tables)
     write_panel(panel, snakemake.output.panel)

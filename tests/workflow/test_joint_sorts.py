@@ -36,7 +36,7 @@ def test_one_sort_and_one_table_of_events_give_each_neuron_s_tuning_day_by_day(t
         [0, "one"], [0, "two"], [1, "one"], [1, "two"],
     ]  # fmt: skip
     assert timeline["a/b.responsive"].tolist() == [True, True, False, False]
-    assert timeline["a/b.preferred_condition"][:2].tolist() == [90, 90]
+    assert timeline["a/b.preferred_condition"][:2].tolist() == ["90", "90"]
     lasting = study.table("subjects/m/persistence.tsv").set_index("measure")["same"]
     assert lasting["tuning"] > 0.9
     assert lasting["preferred_condition"] == 1

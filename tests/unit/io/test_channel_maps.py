@@ -137,3 +137,18 @@ def test_sites_keep_their_names_where_the_library_would_not(saved):
 
     assert sites(contact_ids=["", ""]) == ["1", "2"]
     assert sites(contact_ids=["1", "1"], shank_ids=["A", "B"]) == ["A.1", "B.1"]
+
+
+def test_shanks_may_each_count_positions_from_their_own_tip(saved):
+    entry = {
+        "contact_positions": [[0, 0], [0, 20]] * 2,
+        "shank_ids": ["0", "0", "1", "1"],
+        "device_channel_indices": [3, 2, 1, 0],
+        "contact_shapes": ["oval"] * 4,
+    }
+    assert rows(read_probe(saved(json.dumps({"probes": [entry]}), "a.json"))) == [
+        (3, [0, 0], "0", False),
+        (2, [0, 20], "0", False),
+        (1, [0, 0], "1", False),
+        (0, [0, 20], "1", False),
+    ]

@@ -185,3 +185,55 @@ def test_raw_waveforms_of_each_part_show_the_units_that_change_cell(exchange):
     with pytest.warns(DataWarning, match="0 in r1, 1 in r1") if exchange else nullcontext():
         units = Tracked(parts, method="same_ids").units
     assert units["changed_cell"].tolist() == [None] * 4 + [exchange] * 2 + [False] * 2
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"frames": 27000},
+        {"frames": "camera.avi"},
+        {"frames": "."},
+        {"events": "saline i.p., lights on/off"},
+        {"events": "n/a"},
+        {"events": "long " * 99},
+        {"segment": "L4"},
+        {"start_s": "after lunch", "stop_s": 20},
+        {"stop_s": "14:05"},
+    ],
+)
+def test_an_older_sheet_may_keep_a_column_with_a_new_one_s_name(cells):
+    with pytest.warns(DataWarning, match="is ignored") as said:
+        (entry,) = entries(cells)
+    assert all(f"column {name} " in str(w.message) for name, w in zip(cells, said, strict=True))
+    assert (entry.events, entry.for_ingest()) == (None, entries({})[0].for_ingest())
+
+
+def test_a_numbered_segment_is_the_user_s_own_where_no_format_has_any():
+    with pytest.warns(DataWarning, match="column segment is ignored"):
+        assert not entries({"path": lab.write_kilosort(Path("ks")), "segment": 4})[0].is_part
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([{"events": "evnets.csv"}], "does not exist"),
+        ([{"frames": "nowhere/frames.cvs"}], "does not exist"),
+        ([{"events": "spikes"}], "does not exist"),
+        ([{"events": "spikes.csv"}, {"events": "day2"}], "day2 does not exist"),
+        ([{"stop_s": "30 s"}, {"start_s": "30 s"}], "column start_s"),
+    ],
+)
+def test_a_slip_is_not_taken_for_a_column_of_the_user_s_own(rows, message):
+    with pytest.raises(InputError, match=message):
+        entries(*rows)
+
+
+def test_each_segment_of_spikeinterface_s_sorting_is_a_recording():
+    core = pytest.importorskip("spikeinterface.core")
+    samples = [{"a": [10, 900], "b": [500]}, {"a": [20, 40], "b": []}]
+    trains = [{unit: np.array(own, int) for unit, own in each.items()} for each in samples]
+    core.NumpySorting.from_unit_dict(trains, 1000).save(folder="sorting")
+    with lab.unwarned():  # a sorting has no waveforms
+        parts = ingest(*({"path": "sorting", "segment": number} for number in (1, 0)))
+    found = [{unit.id: part.spike_samples(unit).tolist() for unit in part.units} for part in parts]
+    assert found == [samples[0], {"a": [20, 40]}]

@@ -9,6 +9,7 @@ import pytest
 
 from neurotrail.features.extract import extract
 from neurotrail.io.archive import read_whole_archive, write_archive
+from neurotrail.io.frame_times import read_frame_times
 from neurotrail.model import DataWarning, InputError
 from neurotrail.pipeline.ingest import load
 from neurotrail.pipeline.sectioning import section
@@ -91,3 +92,20 @@ def test_real_cells_give_the_average_that_pyret_does(data, cells):
         assert features["sta"].units[name]["n_spikes"] == true["spikes_used"]
         np.testing.assert_allclose(features["sta"].units[name]["sta"][:, 0], true["sta"], atol=1e-7)
         assert features["rgc_classifier"].units[name]["cell_class"] != "unresponsive"
+
+
+@pytest.mark.parametrize(
+    ("cells", "line"), [(["", 1, 2, 3], 2), (['""', 1, 2, 3], 2), ([1, 2, "", 4, 5], 4)]
+)
+def test_an_empty_cell_does_not_shift_the_frames(cells, line):
+    Path("f.csv").write_text("\n".join(map(str, ["time_s", *cells])))
+    with pytest.raises(InputError, match=f"line {line}, column time_s: the cell is empty"):
+        read_frame_times("f.csv")
+
+
+@pytest.mark.parametrize(
+    "text", ["time_s\n\n1\n\n2\n\n3\n", "time_s\ns\n1\n2\n\n3\n\n", "Rig 2\n\ntime_s\n1\n2\n3"]
+)
+def test_empty_lines_that_stand_for_no_frame_are_skipped(text):
+    Path("f.csv").write_text(text)
+    assert read_frame_times("f.csv").tolist() == [1, 2, 3]

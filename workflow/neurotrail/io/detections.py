@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotrail.io.spot_columns import AXES, SPELLINGS, SpotColumns, choose_columns
+from neurotrail.io.spot_columns import AXES, SPELLINGS, SpotColumns, choose_columns, stated_units
 from neurotrail.io.tables import Table, read_chunks
 from neurotrail.io.tabular.numbers import MISSING
 from neurotrail.model import Bools, Detections, Floats, InputError, Ints, warn
@@ -73,6 +73,8 @@ def read_detections(files: Sequence[SpotFile], z_scale: float = 1.0) -> Detectio
     )
     spots = replace(spots, rows=rows[spots.rows], n_rows=len(positions))
     _warn_of_doubts(files[0].path, layouts[0], spots)
+    if dimensions == 3 and z_scale == 1:
+        _warn_of_mixed_units(files[0].path)
     if repeats := len(rows) - len(spots):
         warn(
             f"{files[0].path}: {repeats:,} of {len(rows):,} rows repeat the frame and "
@@ -187,6 +189,15 @@ def _warn_of_doubts(path: str, layout: SpotColumns, spots: Detections) -> None:
         warn(
             f"{path} is tracked in 2-D, without its column {depth}. If that is the depth, name it "
             "z, and give the sheet a z_scale if its unit is not that of x and y."
+        )
+
+
+def _warn_of_mixed_units(path: str) -> None:
+    units = stated_units(path)
+    if "x" in units and units.get("z", units["x"]) != units["x"]:
+        warn(
+            f"{path} has x in {units['x']} but z in {units['z']}, and they are taken alike. Give "
+            f"the sheet a z_scale: the length of one {units['z']} in {units['x']}."
         )
 
 

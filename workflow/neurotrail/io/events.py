@@ -1,22 +1,43 @@
 """A user's table of events: `stimulus`, `start_s`, and perhaps `stop_s` and `condition`."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
+from neurotrail.io.spike_identity import SPELLINGS
 from neurotrail.io.tables import Table, read_table
 from neurotrail.model import Floats, InputError, Ints, Texts, warn
 from neurotrail.model.events import Events, in_order
 
 ALIASES = {
-    "stimulus": ["stimulus_name", "stim"],
-    "start_s": ["onset_s", "time_s", "start_time", "start", "onset"],
-    "stop_s": ["end_s", "offset_s", "stop_time", "end_time", "stop", "end"],
+    "stimulus": ["stimulus_name", "stim", "trial_type"],
+    "start_s": [
+        "onset_s",
+        "start_time_s",
+        "onset_time_s",
+        "time_s",
+        "start_time",
+        "onset_time",
+        "start",
+        "onset",
+    ],
+    "stop_s": [
+        "end_s",
+        "offset_s",
+        "stop_time_s",
+        "end_time_s",
+        "stop_time",
+        "end_time",
+        "stop",
+        "end",
+    ],
     "duration_s": ["duration"],
     "condition": ["conditions"],
 }
-# In the result tables these hold names, which may look like numbers.
-NAME_COLUMNS = ("stimulus", "condition", "preferred_condition")
+# Stretches of time, which cannot overlap if the table has one clock.
+STRETCHES = ("segment", "recording", "session", "day", "subject", "run")
+END_LIKE = re.compile(r"(.*_)?(stop|end|off|offset|dur|duration)(_.*)?")
 MOST_EVENTS = 200_000
 MOST_STIMULI = 100
 MOST_CONDITIONS = 1000
@@ -25,13 +46,16 @@ NO_CONDITION = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A")
 
 def read_events(path: str | Path) -> dict[str, Events]:
     """Read the events of each stimulus, in order of first showing. Rows may be in any order."""
-    table = read_table(path, required=["stimulus", "start_s"], aliases=ALIASES)
+    aliases = ALIASES | {name: SPELLINGS[name] for name in STRETCHES}
+    table = read_table(path, required=["stimulus", "start_s"], aliases=aliases)
     if not 0 < len(table) <= MOST_EVENTS:
         raise InputError(
             f"{path} has {len(table):,} events. Give from 1 to {MOST_EVENTS:,}, or take the file "
             "out of the sheet."
         )
     table = table.take(np.argsort(table.numbers("start_s"), kind="stable"))
+    _check_one_clock(table)
+    _warn_of_unread_ends(table)
     names, codes = table.groups("stimulus")
     if "" in names:
         row = int(np.argmax(codes == names.index("")))
@@ -43,6 +67,28 @@ def read_events(path: str | Path) -> dict[str, Events]:
         )
     _warn_of_spellings(names, table, "stimulus")
     return {name: _events(table.take(codes == code), name) for code, name in enumerate(names)}
+
+
+def _check_one_clock(table: Table) -> None:
+    """Refuse recordings whose events, in the order of their times, take turns."""
+    for column in filter(table.__contains__, STRETCHES):
+        names, codes = table.groups(column)
+        is_named = np.array([name not in NO_CONDITION for name in names])[codes]
+        if (np.diff(codes[is_named]) < 0).any():  # codes count in order of first appearance
+            raise InputError(
+                f"{table.path}: the times of one {column} overlap those of another, so each seems "
+                f"to count from its own start. Save a table for each recording, with one clock, or "
+                f"remove the column {column}."
+            )
+
+
+def _warn_of_unread_ends(table: Table) -> None:
+    unread = next(filter(END_LIKE.fullmatch, table.columns), None)
+    if unread and "stop_s" not in table and "duration_s" not in table:
+        warn(
+            f"{table.path}: the column {unread} is not read, so the events have no end. If it "
+            "gives that, name it stop_s or duration_s, and give it in seconds."
+        )
 
 
 def _events(table: Table, name: str) -> Events:
@@ -59,9 +105,14 @@ def _events(table: Table, name: str) -> Events:
 
 
 def _stops_s(table: Table, starts_s: Floats) -> Floats:
+    if "stop_s" not in table and "duration_s" not in table:
+        return np.full(len(table), np.nan)
     if "stop_s" not in table:
-        is_timed = "duration_s" in table
-        return starts_s + (table.numbers("duration_s", allow_missing=True) if is_timed else np.nan)
+        durations_s = table.numbers("duration_s", allow_missing=True)
+        if (early := durations_s < 0).any():
+            message = "is negative. Leave the cell empty if the end is unknown."
+            raise table.error(int(early.argmax()), "duration_s", message)
+        return starts_s + durations_s
     stops_s = table.numbers("stop_s", allow_missing=True)
     if (early := stops_s < starts_s).any():
         message = "is before start_s. Give the time of the end, not a duration."

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotrail.io.tables import read_columns, read_table
+from neurotrail.io.tables import Table, read_columns, read_table
 from neurotrail.model import Floats, InputError
 
 COLUMN = "time_s"
@@ -30,4 +30,20 @@ def read_frame_times(path: str | Path) -> Floats:
             "the frame is not later than the one before. List each frame once, in the order "
             "shown, and with all the digits of its time.",
         )
+    if len(read_columns(path, required=[COLUMN], aliases=ALIASES)) == 1:
+        _refuse_empty_cells(table, times_s)
     return times_s
+
+
+def _refuse_empty_cells(table: Table, times_s: Floats) -> None:
+    """In a single column these are empty lines. Skipping one would shift every later frame."""
+    steps = np.diff(table.lines.astype(int), prepend=table.header_line)
+    intervals_s = np.diff(times_s)
+    has_room = np.append(True, intervals_s > 1.5 * np.median(intervals_s))
+    # Some programs put an empty line after every row.
+    if (is_skipped := (steps > steps.min()) & has_room).any():
+        line = table.lines[is_skipped.argmax()] - steps.min()
+        raise InputError(
+            f"{table.path}, line {line}, column {COLUMN}: the cell is empty. Give the frame's "
+            "time, or remove the line if it stands for no frame."
+        )

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 TEXT_COLUMNS = (
     *("recording", "recording_a", "recording_b", "unit", "unit_a", "unit_b", "pre", "post"),
     *("subject", "day", "timestamp", "video", "shank", "label", "direction", "room"),
+    *("stimulus", "condition", "preferred_condition"),
 )
 ROWS_AT_ONCE = 50_000
 # Spreadsheets evaluate a cell that starts like this, unless an apostrophe comes first.
@@ -50,10 +51,12 @@ def read_results(path: str | Path, *, text: Iterable[str] = ()) -> "pd.DataFrame
     """Read a table that `write_table` wrote. Ids, and the columns in `text`, stay text."""
     import pandas as pd  # slow to import, and most jobs only write
 
+    header = pd.read_csv(path, sep="\t", nrows=0).columns
+    of_stimuli = (name for name in header if name.endswith(".preferred_condition"))
     table = pd.read_csv(
         path,
         sep="\t",
-        dtype=dict.fromkeys([*TEXT_COLUMNS, *text], str),
+        dtype=dict.fromkeys([*TEXT_COLUMNS, *of_stimuli, *text], str),
         keep_default_na=False,
         na_values=[""],
         skip_blank_lines=False,

@@ -13,23 +13,27 @@ from neurotrail.model.messages import listed
 
 # From the coarsest to the finest.
 GROUPS = {
+    "plate": ["chip"],
     "well": [],
-    "probe": ["array"],
+    "hemisphere": [],
+    "region": ["brain_region", "brain_area", "structure"],
+    "probe": ["array", "insertion", "pid", "headstage"],
     "shank": [],
-    "tetrode": ["tt", "tet", "ntrode", "stereotrode"],
+    "tetrode": ["tt", "tet", "ntrode", "stereotrode", "bundle"],
     "electrode_group": ["channel_group", "group"],
     "electrode": ["elec"],
     "channel": ["chan", "ch"],
 }
+ABOVE_SHANKS = {"plate", "well", "hemisphere", "region", "probe"}
 SINGLE_SITES = ("electrode", "channel")
 SESSIONS = {
     "segment": [],
     "recording": ["rec"],
-    "session": ["sess"],
-    "dataset": ["experiment"],
-    "file": [],
-    "day": ["date"],
-    "subject": ["animal", "mouse", "rat", "monkey"],
+    "session": ["sess", "eid"],
+    "dataset": ["experiment", "expt"],
+    "file": ["source_file"],
+    "day": ["date", "rec_date", "exp_date", "div"],
+    "subject": ["animal", "mouse", "rat", "monkey", "patient", "participant", "culture"],
 }
 # Within one recording, but their times may each start anew.
 TRIALS = {"trial": ["sweep", "repeat", "repetition"], "block": [], "run": []}
@@ -42,7 +46,7 @@ SPELLINGS = {
 KEYWORDS = ("well", "probe", "shank", "tetrode", "electrode", "channel", "recording", "session")
 MEASURES = {
     *("peak", "max", "best", "main", "amplitude", "amp", "time", "s", "depth", "position"),
-    *("x", "y", "z", "um", "n", "count", "rate", "spike", "sample", "type"),
+    *("x", "y", "z", "um", "n", "count", "rate", "spike", "sample", "type", "is", "in"),
 }
 VERDICTS = {"good", "mua", "noise", "unsorted", ""}
 
@@ -61,6 +65,11 @@ def further_spellings(columns: Sequence[str]) -> dict[str, list[str]]:
         if keyword and column not in SPELLINGS and not words & MEASURES:
             spellings[keyword] = [*spellings[keyword], column]
     return spellings
+
+
+def may_identify(column: str) -> bool:
+    """Tell whether a column is neither known nor named as a measure is."""
+    return column not in {"unit", *SPELLINGS} and MEASURES.isdisjoint(column.split("_"))
 
 
 def name_units(keys: Sequence[Key], path: Path) -> list[tuple[str, str]]:
@@ -83,7 +92,7 @@ def name_units(keys: Sequence[Key], path: Path) -> list[tuple[str, str]]:
         )
     # A channel is a unit's group only if no shank or tetrode holds it.
     wide = [name for name in columns if name not in SINGLE_SITES]
-    shown = columns if set(wide) <= {"well", "probe"} else wide
+    shown = columns if set(wide) <= ABOVE_SHANKS else wide
     groups = [".".join(filter(None, (key[name] for name in shown))) or "0" for key in keys]
     return list(zip(ids, groups, strict=True))
 
@@ -129,6 +138,17 @@ def check_one_clock(spans_s: Spans, column: str, path: Path) -> None:
         raise InputError(
             f"{path}: the times of one {column} overlap those of the next, so each seems to count "
             f"from its own start. Add that start to time_s, or remove the column {column}."
+        )
+
+
+def warn_of_pooling(spans_s: Spans, column: str, path: Path) -> None:
+    """Point out an unknown column under whose values one id has spikes during the same time."""
+    ordered = sorted((unit, *span_s) for (_, unit), span_s in spans_s.items())
+    if pooled := [a[0] for a, b in pairwise(ordered) if a[0] == b[0] and b[1] < a[2]]:
+        warn(
+            f"{path}: unit {pooled[0]} has several values of {column}, and its spikes are pooled "
+            "over them. If they are different units, rename the column to group; if different "
+            "recordings, to recording; otherwise remove it."
         )
 
 

@@ -1,5 +1,6 @@
 """A table with one row for each spike: `unit` and `time_s`."""
 
+import re
 from collections import defaultdict
 from itertools import compress
 from pathlib import Path
@@ -16,6 +17,8 @@ from neurotrail.model.ids import natural_key
 
 COLUMNS = ("unit", "time_s")
 SMALL_BYTES = 2**20
+# An unknown column with more values is a measure.
+MOST_NAMES = 64
 # Not a bare `time`, which may count samples or milliseconds.
 ALIASES = {
     "unit": ["unit_id", "cluster_id", "cluster"],
@@ -66,7 +69,14 @@ def _read_keyed(path: Path) -> tuple[list[identity.Key], list[Floats]]:
     spans_s: dict[str, identity.Spans] = defaultdict(dict)
     owners, times_s = [], []
     aliases = ALIASES | identity.further_spellings(read_columns(path, aliases=ALIASES))
-    for chunk in read_chunks(path, required=COLUMNS, aliases=aliases, others=False):
+    unknown: dict[str, identity.Spans] = {
+        name: {}
+        for name in read_columns(path, aliases=aliases)
+        if name and identity.may_identify(name)
+    }
+    for chunk in read_chunks(
+        path, required=COLUMNS, optional=list(unknown), aliases=aliases, others=False
+    ):
         columns = [name for name in ("unit", *identity.GROUPS, *identity.SESSIONS) if name in chunk]
         combinations, places = _combinations(chunk, columns)
         _check_units(chunk, [cells[0] for cells in combinations], places)
@@ -76,8 +86,15 @@ def _read_keyed(path: Path) -> tuple[list[identity.Key], list[Floats]]:
             if name in chunk:
                 sessions = [each for each in identity.SESSIONS if each in chunk]
                 _widen(spans_s[name], *_combinations(chunk, [name, *sessions]), times_s[-1])
+        unknown = {name: own for name, own in unknown.items() if _holds_names(chunk, name)}
+        for name, own in unknown.items():
+            _widen(own, *_combinations(chunk, [name, "unit"]), times_s[-1])
     for name, own in spans_s.items():
         identity.check_one_clock(own, name, path)
+    # Where known columns tell apart the spikes of one id, others may well vary with them.
+    if len({cells[0] for cells in codes}) == len(codes):
+        for name, own in unknown.items():
+            identity.warn_of_pooling(own, name, path)
     all_s: Floats = np.concatenate(times_s)
     times_s.clear()
     rows = rows_by_value(np.concatenate(owners))
@@ -96,6 +113,13 @@ def _combinations(chunk: Table, columns: list[str]) -> tuple[list[tuple[str, ...
         combinations = [(*combinations[places[row]], values[own[row]]) for row in np.sort(first)]
         places = first.argsort().argsort()[inverse]
     return combinations, places
+
+
+def _holds_names(chunk: Table, column: str) -> bool:
+    """Tell whether a column has a few texts or whole numbers."""
+    values = chunk.groups(column)[0] if column in chunk else []
+    is_few = 0 < len(values) <= MOST_NAMES
+    return is_few and not any(re.fullmatch(r"-?\d*[.,]\d+", value) for value in values)
 
 
 def _check_units(chunk: Table, ids: list[str], places: Ints) -> None:

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from neurotrail.io.tables import read_chunks, read_columns
+from neurotrail.io.tabular.header import canonical
 from neurotrail.model import InputError
 from neurotrail.model.ids import natural_key
 from neurotrail.model.messages import listed
 
 AXES = ("x", "y", "z")
 UNITS = ("", "px", "pixel", "pixels", "um", "micron", "microns", "nm", "mm")
+SAME_UNITS = {"pixel": "px", "pixels": "px", "micron": "um", "microns": "um"}
 # Centres come first: beside one, Icy's position is the corner of the box around a region.
 FORMS = (
     *("{}", "centroid {}", "center {}", "position {}", "pos {}", "{} pos", "{} position", "{}m"),
@@ -106,6 +109,15 @@ def choose_columns(
     else:
         _choose_intensity(names, signal_channel or channel, path, chosen)
     return chosen
+
+
+def stated_units(path: str | Path) -> dict[str, str]:
+    """Return the unit of each axis whose column's name gives one, as ``x [nm]`` does."""
+    named = {
+        canonical(f"{form.format(axis)} {unit}"): (axis, SAME_UNITS.get(unit, unit))
+        for axis, form, unit in product(AXES, FORMS, UNITS[1:])
+    }
+    return dict(named[name] for name in read_columns(path, known=list(named)) if name in named)
 
 
 def _numbered_axes(names: Sequence[str], path: str | Path) -> dict[str, str]:

@@ -54,6 +54,7 @@ class Table:
         cells: The trimmed cells of each column, by its canonical name.
         decimal_marks: Those that the numbers in the first rows prove.
         units: What a row of units under the header says of each column, in canonical form.
+        header_line: The line of the header, or of the row of units.
     """
 
     path: Path
@@ -61,6 +62,7 @@ class Table:
     cells: dict[str, Cells]
     decimal_marks: set[str]
     units: dict[str, str] = field(default_factory=dict)
+    header_line: int = 1
 
     @property
     def columns(self) -> list[str]:
@@ -215,7 +217,7 @@ def read_chunks(
         for block in chain([first], blocks):
             columns = dict(zip(places, block.columns, strict=True))
             cells = _by_name({at: columns[at] for at in kept}, names, header, path)
-            table = Table(path, block.lines, cells, marks, unit_of)
+            table = Table(path, block.lines, cells, marks, unit_of, units_line or header.line)
             for at in labels:
                 if (row := summary_row(columns[at])) is not None:
                     fault = f"{columns[at][row].decode()} looks like a summary."

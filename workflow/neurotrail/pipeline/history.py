@@ -14,7 +14,6 @@ from neurotrail.graph.timeline import (
     response_measures,
     room_measures,
 )
-from neurotrail.io.events import NAME_COLUMNS
 from neurotrail.io.result_sets import read_by_recording, read_stacked
 from neurotrail.io.results import read_results
 from neurotrail.population.alignment import aligned_maps
@@ -31,7 +30,7 @@ def subject_history(units_path: str, files: Files) -> tuple[pd.DataFrame, pd.Dat
     """
     units = read_results(units_path)
     tables = {
-        name: read_stacked(paths, text=["preferred_room", *NAME_COLUMNS])
+        name: read_stacked(paths, text=["preferred_room"])
         for name, paths in files.items()
         if paths and name != "rate_maps"
     }

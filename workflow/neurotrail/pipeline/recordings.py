@@ -23,6 +23,7 @@ from neurotrail.pipeline.joint_sorts import (
     with_shared_tables,
     with_staggered_starts,
 )
+from neurotrail.pipeline.own_columns import without_own_columns
 from neurotrail.pipeline.sheets import Locator, check_distinct, check_id, read_sheet
 
 UNDATED = "undated"
@@ -111,7 +112,7 @@ def read_recordings(
         locate: Finds the files that it names.
         options: The settings of each format that has some.
     """
-    table = read_sheet(path, "recordings")
+    table = without_own_columns(read_sheet(path, "recordings"), locate)
     check_distinct(table.text("recording"), table.where)
     columns = _columns(table, locate)
     entries = []

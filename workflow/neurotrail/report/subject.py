@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from neurotrail.io.descriptions import read_descriptions
-from neurotrail.io.events import NAME_COLUMNS
 from neurotrail.io.result_sets import read_stacked
 from neurotrail.io.results import read_json, read_results
 from neurotrail.model import Floats, Ints
@@ -105,7 +104,7 @@ def read_subject(
     keys = [(one.recording, unit) for one in described for unit in one.units.tolist()]
     table = pd.DataFrame(keys, columns=KEY, dtype=str)
     for paths in ([units], measures, timelines):
-        if parts := [read_results(path, text=_text_columns(path)) for path in paths]:
+        if parts := [read_results(path, text=IDS) for path in paths]:
             # The columns of an empty table have no type, and would spoil that of the others.
             table = _add_columns(table, pd.concat([part for part in parts if len(part)] or parts))
     rows, links = pd.MultiIndex.from_frame(table[KEY]), read_results(edges)
@@ -114,21 +113,12 @@ def read_subject(
         for end in "ab"
     }
     graph = pd.DataFrame({**ends, "weight": links["weight"]})
-    stacked = {
-        kind: read_stacked(own, text=NAME_COLUMNS)
-        for kind, own in (("tuning", tuning), ("psth", psth))
-        if own
-    }
+    stacked = {kind: read_stacked(own) for kind, own in (("tuning", tuning), ("psth", psth)) if own}
     curves = {
         kind: own.assign(row=rows.get_indexer(pd.MultiIndex.from_frame(own[KEY])))
         for kind, own in stacked.items()
     }
     return Subject(name, described, table, read_results(neurons), graph, read_json(summary), curves)
-
-
-def _text_columns(path: str | Path) -> list[str]:
-    header = pd.read_csv(path, sep="\t", nrows=0).columns
-    return [*IDS, *(name for name in header if name.endswith(".preferred_condition"))]
 
 
 def _add_columns(table: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:

@@ -11,14 +11,16 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from neurotrail.io.probe.layout import in_plane, with_sides
 from neurotrail.io.text import read_text, read_user_json
 from neurotrail.model import Floats, InputError, Probe, Texts
 
 MICROMETRES = {"um": 1.0, "mm": 1e3, "m": 1e6}
-# What a file may leave out, since it has no bearing on where the contacts are.
-UNSTATED = {"si_units": "um", "contact_shapes": "circle", "contact_shape_params": {"radius": 1}}
+# The rest of a file has no bearing on where the contacts are, and must not get it refused.
+USED = ("si_units", "contact_plane_axes", "device_channel_indices", "shank_ids", "contact_sides")
+DEFAULTS = {"si_units": "um", "contact_shapes": "circle", "contact_shape_params": {"radius": 1}}
 MAX_META_BYTES = 2**20
 
 
@@ -37,10 +39,18 @@ def from_probeinterface_json(content: Any, path: Path) -> Probe:
             "chanMap. Check the path."
         )
     with _explained(path, "Write it again with probeinterface, or give a table of electrodes."):
-        entries = content["probes"]
-        probes = [probeinterface.Probe.from_dict(_completed(entry)) for entry in entries]
-        # The library would count unnamed sites from 0, and refuse those counted on each shank.
-        return _joined(probes, [entry.get("contact_ids") or [] for entry in entries])
+        # The library would count unnamed sites from 0, and refuse the names and positions that
+        # start anew on each shank. So those are taken from the file.
+        return _joined(
+            [
+                (
+                    probeinterface.Probe.from_dict(_accepted(e)),
+                    e["contact_positions"],
+                    e.get("contact_ids"),
+                )
+                for e in content["probes"]
+            ]
+        )
 
 
 def read_spikeglx(path: Path) -> Probe:
@@ -58,7 +68,7 @@ def read_spikeglx(path: Path) -> Probe:
         plain.write_text(text, "ascii", "replace")
         probe = (probeinterface.read_imro if is_table else probeinterface.read_spikeglx)(plain)
         probe.set_device_channel_indices(np.arange(probe.get_contact_count()))
-        return _joined([probe], [probe.contact_ids])
+        return _joined([(probe, probe.contact_positions, list(probe.contact_ids))])
 
 
 @contextmanager
@@ -75,17 +85,22 @@ def _explained(path: Path, remedy: str) -> Iterator[None]:
         ) from None
 
 
-def _completed(entry: dict[str, Any]) -> dict[str, Any]:
-    dimensions = len(entry["contact_positions"][0])
-    axes = [np.eye(2, dimensions)] * len(entry["contact_positions"])
-    stated = {key: value for key, value in entry.items() if value and key != "contact_ids"}
-    return UNSTATED | {"ndim": dimensions, "contact_plane_axes": axes} | stated
+def _accepted(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return a probe's entry as the library takes it, with stand-ins for the positions."""
+    count, dimensions = np.shape(entry["contact_positions"])
+    geometry = {
+        "ndim": dimensions,
+        "contact_positions": np.arange(count * dimensions).reshape(count, dimensions),
+        "contact_plane_axes": [np.eye(2, dimensions)] * count,
+    }
+    return DEFAULTS | geometry | {key: entry[key] for key in USED if entry.get(key)}
 
 
-def _joined(probes: Sequence[Any], sites: Sequence[Sequence[Any]]) -> Probe:
+def _joined(probes: Sequence[tuple[Any, ArrayLike, Sequence[Any] | None]]) -> Probe:
+    """Join the library's probes, each with the positions and the names of its contacts."""
     parts = [
-        _contacts(probe, str(index) if len(probes) > 1 else "", own)
-        for index, (probe, own) in enumerate(zip(probes, sites, strict=True))
+        _contacts(probe, str(index) if len(probes) > 1 else "", positions, ids or [])
+        for index, (probe, positions, ids) in enumerate(probes)
     ]
     channels, positions_um, shanks, names = map(np.concatenate, zip(*parts, strict=True))
     if len(np.unique(names)) < len(names):  # counted anew on each probe, shank or side
@@ -95,7 +110,9 @@ def _joined(probes: Sequence[Any], sites: Sequence[Sequence[Any]]) -> Probe:
     )
 
 
-def _contacts(probe: Any, name: str, ids: Sequence[Any]) -> tuple[np.ndarray, ...]:
+def _contacts(
+    probe: Any, name: str, positions: ArrayLike, ids: Sequence[Any]
+) -> tuple[np.ndarray, ...]:
     count, wiring = probe.get_contact_count(), probe.device_channel_indices
     channels = np.full(count, -1) if wiring is None else wiring
     own = [""] * count if probe.shank_ids is None else probe.shank_ids
@@ -105,15 +122,13 @@ def _contacts(probe: Any, name: str, ids: Sequence[Any]) -> tuple[np.ndarray, ..
     sites = sites if any(sites) else [str(site) for site in range(1, count + 1)]
     if not channels.shape == shanks.shape == (len(sites),):
         raise ValueError("its lists differ in length")
-    return channels, _positions_um(probe, shanks), shanks, np.array(sites)
+    return channels, _positions_um(probe, positions, shanks), shanks, np.array(sites)
 
 
-def _positions_um(probe: Any, shanks: Texts) -> Floats:
+def _positions_um(probe: Any, positions: ArrayLike, shanks: Texts) -> Floats:
     if probe.si_units not in MICROMETRES:
         raise InputError(f"si_units is {probe.si_units!r}. Use one of {', '.join(MICROMETRES)}.")
-    positions_um = probe.contact_positions.astype(float) * MICROMETRES[probe.si_units]
-    if positions_um.ndim != 2:
-        raise ValueError("a position needs two or three coordinates")
+    positions_um = np.array(positions, float) * MICROMETRES[probe.si_units]
     try:
         return in_plane(positions_um, shanks)
     except InputError:

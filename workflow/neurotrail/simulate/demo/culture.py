@@ -18,7 +18,7 @@ from neurotrail.simulate.units.trains import spike_train
 SEED = 3
 CULTURE = replace(
     MEA, columns=16, rows=16, recordings=6, duration_s=300.0, neurons=36, hotspots=6,
-    amplitude_uv=70.0, rate_hz=2.5, network_coupling=0.3, detection=0.9,
+    amplitude_uv=70.0, rate_hz=2.5, network_coupling=0.3, detection=0.9, contaminated=False,
 )  # fmt: skip
 BURST_INTERVAL_S = 6.0
 SYNAPSES_PER_NEURON = 0.6

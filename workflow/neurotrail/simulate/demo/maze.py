@@ -20,7 +20,7 @@ from neurotrail.simulate.units.tissue import Neuron
 SEED = 5
 MOUSE = replace(
     PROBE, rows=20, margin_um=(15.0, 10.0), recordings=3, duration_s=420.0, neurons=40,
-    detection=0.95, survival_per_day=0.96, largest_jump_um=10.0,
+    detection=0.95, survival_per_day=0.96, largest_jump_um=10.0, contaminated=False,
 )  # fmt: skip
 LENGTH_CM = 200.0
 ROOM_SPEEDS = (1.0, 1.1, 1.0, 0.8)  # it slows down before the reward
