@@ -70,6 +70,7 @@ def read(source: Source) -> Recording:
         is_scaled = settings.get("return_in_uV", settings.get("return_scaled")) is True
     labels, label_source = choose_labels(source, columns, USUAL_LABELS, len(ids))
     probe = None if own is None else source.fit(own)
+    of_templates = _of_templates(templates, probe, ids)
 
     def sorting() -> Sorted:
         if own is None or probe is None or trains is None:
@@ -79,9 +80,11 @@ def read(source: Source) -> Recording:
             )
         numbers = [int(name) if name.isdecimal() else -1 for name in ids]
         within = [train[source.within_span(train / rate_hz)] for train in trains]
-        return Sorted(numbers, within, rate_hz, own, probe, np.arange(len(own)))
+        return Sorted(
+            numbers, within, rate_hz, own, probe, np.arange(len(own)), of_templates.fields
+        )
 
-    waveforms = saved.raw_data(source).waveforms(sorting) or _of_templates(templates, probe, ids)
+    waveforms = saved.raw_data(source).waveforms(sorting) or of_templates
     trains_s = [None] * len(ids) if trains is None else [train / rate_hz for train in trains]
     units = [
         Unit(name, train_s, label=label, **fields)

@@ -29,8 +29,6 @@ from neurotrail.io.source import Glance, Source
 from neurotrail.model import InputError, Ints, Probe, Recording, Unit, warn
 
 SPIKE_FILES = tuple(PHY_FILES.values())
-# A unit's peak in the raw data is among this many of its template's largest electrodes.
-NEAR_PEAK = 8
 
 
 def recognises(path: Path) -> bool:
@@ -93,17 +91,18 @@ def read(source: Source) -> Recording:
             np.sort(spikes.samples[rows])[source.within_span(spikes.train_s(rows, rate_hz))]
             for rows in members.values()
         ]
-        return Sorted(list(members), trains, rate_hz, own, probe, sorted_columns(folder, len(own)))
+        columns = sorted_columns(folder, len(own))
+        expected = _template_fields(folder, probe, spikes, members)
+        return Sorted(list(members), trains, rate_hz, own, probe, columns, expected)
 
     metadata: dict[str, Any] = {"label_source": label_source}
-    if (waveforms := _raw_data(source).waveforms(sorting)) is not None:
-        _compare_with_templates(waveforms, folder, probe, spikes, members)
-    elif (templates := Templates.of(folder, probe, spikes)) is not None:
+    waveforms = _raw_data(source).waveforms(sorting)
+    if waveforms is None and (templates := Templates.of(folder, probe, spikes)) is not None:
         fields = [templates.waveform_fields(rows) for rows in members.values()]
         waveforms = Waveforms(fields, "templates", templates.shortcoming)
         metadata["unwhitened_by"] = templates.unwhitened_by
         del templates  # it holds a number for each spike
-    else:
+    elif waveforms is None:
         cause = "templates.npy is missing. Copy it, or name the raw data in the sheet's raw column."
         waveforms = Waveforms([{}] * len(members), "none", cause)
 
@@ -132,24 +131,13 @@ def _raw_data(source: Source) -> RawData:
     return RawData(source, stated, has_templates=Templates.are_in(source.path))
 
 
-def _compare_with_templates(
-    raw: Waveforms, folder: Path, probe: Probe | None, spikes: Spikes, members: dict[int, Ints]
-) -> None:
-    """Warn of raw data that is of another sorting, or has its channels in another order."""
+def _template_fields(
+    folder: Path, probe: Probe, spikes: Spikes, members: dict[int, Ints]
+) -> list[dict[str, Any]]:
     with suppress(InputError):  # templates that cannot be used are a reason to ask for raw data
-        if (templates := Templates.of(folder, probe, replace(spikes, amplitudes=None))) is None:
-            return
-        is_far = [
-            own["electrodes"][0] not in theirs["electrodes"][:NEAR_PEAK]
-            for own, rows in zip(raw.fields, members.values(), strict=True)
-            if own and (theirs := templates.waveform_fields(rows))
-        ]
-        if sum(is_far) > len(is_far) / 3:
-            warn(
-                f"{folder}: the raw waveforms of {sum(is_far)} of {len(is_far)} units lie "
-                "elsewhere than their templates. Check that they are of this sorting, and name "
-                "the probe if the file orders its channels otherwise than the sorter did."
-            )
+        if templates := Templates.of(folder, probe, replace(spikes, amplitudes=None)):
+            return [templates.waveform_fields(rows) for rows in members.values()]
+    return []
 
 
 def _sample_rate_hz(source: Source) -> float | None:

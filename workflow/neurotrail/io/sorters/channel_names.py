@@ -25,8 +25,8 @@ def numbered_by_name(probe: Probe, names: Any) -> Probe:
         parts = [part for name in names if (part := NUMBERED.fullmatch(str(name)))]
         if len({part[1] for part in parts}) == 1:
             found = channel_numbers([part[2] for part in parts], default=none)
-            if counts_all_from_one(found):
-                return probe
+            if counts_all_from_one(np.sort(found)):
+                return replace(probe, channels=found - 1)
             numbers = found if 0 in found or COUNTS_FROM_ZERO.fullmatch(parts[0][1]) else none
     return replace(probe, is_ranked=True) if numbers is none else replace(probe, channels=numbers)
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,10 @@ from neurotrail.model.messages import listed
 FOLDER = "RawWaveforms"
 UNIT_FILE = re.compile(r"Unit([0-9]{1,9})_RawSpikes\.npy")
 MIN_SIGNAL_TO_NOISE = 1.5
+# A unit's peak in the raw data is among its template's largest electrodes: a quarter of all,
+# within these bounds.
+NEAR_PEAK = (2, 8)
+MOST_ASTRAY = 1 / 3
 Fields = dict[str, Any]
 
 
@@ -47,6 +52,7 @@ class Sorted:
         own: The electrodes, as the sorting gives them.
         probe: The same, completed by `Source.fit`.
         sorted_columns: Each electrode's column in the file that was sorted.
+        templates: The fields that each unit has by its template, if there are any.
     """
 
     clusters: Sequence[int]
@@ -55,6 +61,16 @@ class Sorted:
     own: Probe
     probe: Probe
     sorted_columns: Ints
+    templates: Sequence[Fields] = ()
+
+    def astray(self, raw: Waveforms, near: int = 1) -> float:
+        """Return the share of units whose peak is on none of their template's `near` largest."""
+        is_far = [
+            own["electrodes"][0] not in theirs["electrodes"][:near]
+            for own, theirs in zip(raw.fields, self.templates, strict=False)
+            if own and theirs
+        ]
+        return sum(is_far) / max(len(is_far), 1)
 
     def columns(self, width: int, path: Path) -> Ints:
         """Return each electrode's column in a file of `width` channels."""
@@ -130,7 +146,7 @@ class RawData:
         if not self.paths:
             return None
         try:
-            found = (self._saved if self._is_folder else self._averaged)(sorting())
+            found = self._checked(sorting())
             if not self.is_asked_for and not any(found.fields):
                 raise InputError(f"No unit has a waveform, because {found.shortcoming}")
         except InputError as error:
@@ -143,6 +159,24 @@ class RawData:
     @property
     def _is_folder(self) -> bool:
         return bool(self.paths) and self.paths[0].is_dir()
+
+    def _checked(self, sorting: Sorted) -> Waveforms:
+        """Read the waveforms, and let the templates tell the order of the file's channels."""
+        read = self._saved if self._is_folder else self._averaged
+        found, numbers = read(sorting), sorting.own.channels
+        # The sorter may have had a copy with the channels in another order, as by depth.
+        is_reordered = not (sorting.own.is_ranked or (np.diff(numbers) > 0).all())
+        if is_reordered and sorting.astray(found) > MOST_ASTRAY:
+            with suppress(InputError):
+                other = read(replace(sorting, sorted_columns=numbers))
+                found = min(found, other, key=sorting.astray)
+        if sorting.astray(found, np.clip(len(numbers) // 4, *NEAR_PEAK)) > MOST_ASTRAY:
+            warn(
+                f"{self.paths[0]}: the raw waveforms of over a third of the units lie elsewhere "
+                "than their templates. Check that they are of this sorting, and name the probe if "
+                "the file orders its channels otherwise than the sorter did."
+            )
+        return found
 
     def _averaged(self, sorting: Sorted) -> Waveforms:
         path, probe = self.paths[0], sorting.probe
