@@ -79,3 +79,12 @@ def test_a_depth_in_another_unit_needs_its_scale(saved):
     assert read_detections(files, z_scale=1000).positions[:, 2].tolist() == [1000, 2000]
     with pytest.warns(DataWarning, match="x in nm but z in um"):
         read_detections(files)
+
+
+def test_unknown_columns_may_share_a_name(saved):
+    assert unit_ids(saved, "pc,pc", ["1,2"] * 4) == ["1"]
+
+
+def test_a_stray_full_stop_in_a_stimulus_is_pointed_out(saved):
+    with pytest.warns(DataWarning, match="bars and bars. differ only"):
+        read_events(saved("stimulus,start_s\nbars,1\nbars.,2\n", "events.csv"))

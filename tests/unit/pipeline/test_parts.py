@@ -181,7 +181,8 @@ def test_raw_waveforms_of_each_part_show_the_units_that_change_cell(exchange):
     late = exchange & (lab.SAMPLES > 24_150) & (lab.OWNERS < 2)
     lab.traces(np.where(late, 1 - lab.OWNERS, lab.OWNERS)).astype("i2").tofile("raw.bin")
     row = {"path": lab.write_kilosort(Path("both")), "raw": "raw.bin"}
-    parts = ingest(row | {"stop_s": 0.805}, row | {"start_s": 0.805})
+    with pytest.warns(DataWarning, match="than their templates") if exchange else nullcontext():
+        parts = ingest(row | {"stop_s": 0.805}, row | {"start_s": 0.805})
     with pytest.warns(DataWarning, match="0 in r1, 1 in r1") if exchange else nullcontext():
         units = Tracked(parts, method="same_ids").units
     assert units["changed_cell"].tolist() == [None] * 4 + [exchange] * 2 + [False] * 2

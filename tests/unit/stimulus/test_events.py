@@ -54,7 +54,7 @@ def test_conditions_are_in_order_of_size_and_blank_trials_have_none(tmp_path):
     ("rows", "message"),
     [
         ("", "has 0 events"),
-        (",1,2,a", "line 2, column stimulus: is empty"),
+        (",1,2,a", "line 2, column stimulus: the cell is empty"),
         ("g,5,1,a", "not a duration"),
         ("g,1,2,a\ng,1,2,b", "line 3.*same time on line 2"),
         ("\n".join(f"g{n},{n},," for n in range(101)), "limit is 100"),

@@ -1,6 +1,7 @@
 """A user's table of events: `stimulus`, `start_s`, and perhaps `stop_s` and `condition`."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +60,9 @@ def read_events(path: str | Path) -> dict[str, Events]:
     names, codes = table.groups("stimulus")
     if "" in names:
         row = int(np.argmax(codes == names.index("")))
-        raise table.error(row, "stimulus", "is empty. Name the stimulus, or remove the row.")
+        raise table.error(
+            row, "stimulus", "the cell is empty. Name the stimulus, or remove the row."
+        )
     if len(names) > MOST_STIMULI:
         raise InputError(
             f"{path} names {len(names):,} stimuli, and the limit is {MOST_STIMULI}. Give the "
@@ -154,8 +157,9 @@ def _with_point(text: str, number: float | str) -> str:
 def _warn_of_spellings(names: list[str], table: Table, column: str) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        if (first := seen.setdefault(name.casefold(), name)) != name and len(name) > 1:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (first := seen.setdefault(plain, name)) != name and len(name) > 1:
             warn(
-                f"{table.path}, column {column}: {first} and {name} differ only in letter case, "
-                "and are kept apart. Spell them alike if they are one."
+                f"{table.path}, column {column}: {first} and {name} differ only in letter case "
+                "or in a mark, and are kept apart. Spell them alike if they are one."
             )

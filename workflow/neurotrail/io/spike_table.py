@@ -69,14 +69,11 @@ def _read_keyed(path: Path) -> tuple[list[identity.Key], list[Floats]]:
     spans_s: dict[str, identity.Spans] = defaultdict(dict)
     owners, times_s = [], []
     aliases = ALIASES | identity.further_spellings(read_columns(path, aliases=ALIASES))
+    top = next(read_chunks(path, required=COLUMNS, aliases=aliases))
     unknown: dict[str, identity.Spans] = {
-        name: {}
-        for name in read_columns(path, aliases=aliases)
-        if name and identity.may_identify(name)
+        name: {} for name in filter(identity.may_identify, top.columns) if _holds_names(top, name)
     }
-    for chunk in read_chunks(
-        path, required=COLUMNS, optional=list(unknown), aliases=aliases, others=False
-    ):
+    for chunk in read_chunks(path, required=COLUMNS, aliases=aliases, others=bool(unknown)):
         columns = [name for name in ("unit", *identity.GROUPS, *identity.SESSIONS) if name in chunk]
         combinations, places = _combinations(chunk, columns)
         _check_units(chunk, [cells[0] for cells in combinations], places)
@@ -117,7 +114,7 @@ def _combinations(chunk: Table, columns: list[str]) -> tuple[list[tuple[str, ...
 
 def _holds_names(chunk: Table, column: str) -> bool:
     """Tell whether a column has a few texts or whole numbers."""
-    values = chunk.groups(column)[0] if column in chunk else []
+    values = chunk.groups(column)[0]
     is_few = 0 < len(values) <= MOST_NAMES
     return is_few and not any(re.fullmatch(r"-?\d*[.,]\d+", value) for value in values)
 
