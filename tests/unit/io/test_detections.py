@@ -154,13 +154,14 @@ def test_stored_spots_are_the_distinct_rows_in_order(tmp_path_factory, rows):
 def test_tracks_are_written_in_the_units_of_the_input(save, tmp_path):
     spots = read_detections([save("frame,x,y,z,intensity\n2,3,3,3,9\n0,1,1,1,7\n")], z_scale=4)
     positions = np.array([[1, 1, 4.0], [2, 2, 8], [3, 3, 12]])
-    tracks = Tracks(np.zeros(3, int), np.arange(3), positions, np.array([0, -1, 1]), np.zeros(3))
+    used, slips = np.array([0, -1, 1]), np.zeros(3)
+    tracks = Tracks(np.zeros(3, int), np.arange(3), positions, used, slips, positions + 1)
     write_tracks(tracks, spots, tmp_path / "tracks.tsv", frame_rate=2, z_scale=4)
     assert (tmp_path / "tracks.tsv").read_text().replace("\t", ",").splitlines() == [
-        "track,frame,x,y,z,row,interpolated,intensity,time_s",
-        "0,0,1,1,1,1,False,7,0",
-        "0,1,2,2,2,,True,,0.5",
-        "0,2,3,3,3,0,False,9,1",
+        "track,frame,x,y,z,row,interpolated,intensity,time_s,x_smooth,y_smooth,z_smooth",
+        "0,0,1,1,1,1,False,7,0,2,2,1.25",
+        "0,1,2,2,2,,True,,0.5,3,3,2.25",
+        "0,2,3,3,3,0,False,9,1,4,4,3.25",
     ]
 
 
