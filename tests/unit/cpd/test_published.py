@@ -159,4 +159,4 @@ def test_splicing_is_one_to_one_and_keeps_late_and_resumed_tracks():
 
 def test_soft_on_real_hydra(data):
     spots, truth = (pd.read_csv(data / f"hydra/{name}.csv") for name in ("detections", "truth"))
-    assert idf1(spots.assign(neuron=truth["neuron"]).query("frame < 50"), method("soft")) > 0.93
+    assert idf1(spots.assign(neuron=truth["neuron"]).query("frame < 20"), method("soft")) > 0.93

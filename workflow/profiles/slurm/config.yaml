@@ -24,10 +24,13 @@ groups:
   draw_assemblies: drawing
   draw_connections: drawing
   draw_features: drawing
+  draw_images: drawing
   draw_labels: drawing
+  draw_overlay: drawing
   draw_persistence: drawing
   draw_places: drawing
   draw_probe: drawing
+  draw_responses: drawing
   draw_sections: drawing
   draw_stability: drawing
   draw_subject: drawing
