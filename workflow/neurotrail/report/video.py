@@ -62,6 +62,9 @@ def video_panel(
         _add_counts(panel, tables["frames"], tables["quality"], summary["lost_frames"])
         add_activity(panel, tables["tracks"], tables["quality"], tables["frames"], dff)
         shown = tables["quality"].drop(columns="doubtful").dropna(axis="columns", how="all")
+        shown = shown.filter(
+            list(dict.fromkeys(["track", "purity", "doubts", "same_as", *shown.columns]))
+        )
         caption = (
             "Enter a track's number in the player to watch it. Neighbouring spots lie about "
             f"{number(summary['spacing'])} apart."
