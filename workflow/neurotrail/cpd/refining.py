@@ -28,7 +28,7 @@ def refine(film: Film, labels: Sequence[Ints], progress: Progress) -> list[Ints]
         keys = np.linspace(0, span.start - 1, min(span.start, constants.KEY_FRAMES)).astype(int)
         old = labels[span.start : span.stop]
         known = [refined[time] for time in keys]
-        start = [aliases[label] for label in old]
+        start: list[Ints] = [aliases[label] for label in old]
         if not (stiff := is_stiff(film.during(span), start)):
             start = _relinked(film.during(span), start, issued)
             issued = max(issued, count_tracks(start))
