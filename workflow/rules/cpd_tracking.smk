@@ -22,30 +22,6 @@ if not videos:
     plan.leave_out("cpd_tracking", "The configuration names no videos.")
 
 
-def backdrop(wildcards):
-    """The images to draw a video's tracks over, if it has any."""
-    if not (images := videos[wildcards.video].images):
-        return {}
-    setup = f"results/videos/{wildcards.video}/calibration.json"
-    return {"images": images.files.paths, "setup": setup}
-
-
-def traces_if_any(wildcards):
-    """The traces of a video that has images."""
-    has_images = videos[wildcards.video].images
-    return [f"results/videos/{wildcards.video}/work/traces.h5"] if has_images else []
-
-
-def without_images(estimate):
-    """A resource that ignores the size of the images, which are read a frame at a time."""
-
-    def of_the_rest(wildcards, input, attempt):
-        images = set(input.get("images", []))
-        return estimate(wildcards, [path for path in input if path not in images], attempt)
-
-    return of_the_rest
-
-
 rule ingest_video:
     """Read a video's tables of spots, and store them in order of frame."""
     input:

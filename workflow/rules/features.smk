@@ -27,15 +27,6 @@ plan.leave_out(
 )
 
 
-def with_events(name):
-    """An input function for the file `name` of each of a subject's recordings that has events."""
-    return lambda wildcards: [
-        f"results/recordings/{recording}/{name}"
-        for recording in study.recordings_of(wildcards.subject)
-        if recording in protocols.events and plan.wants("features")
-    ]
-
-
 rule extract_features:
     """Compute the features that are missing from the stage file, or outdated."""
     input:

@@ -8,26 +8,6 @@ plan.add(
 )
 
 
-def images_of(wildcards):
-    return filmed[wildcards.video]
-
-
-def image_files(wildcards):
-    return images_of(wildcards).files.paths
-
-
-def frames_mb(wildcards, attempt):
-    return images_of(wildcards).memory_mb(attempt)
-
-
-def of_each_batch(name):
-    """An input function for the work file `name` of each batch of a video's frames."""
-    return lambda wildcards: [
-        f"results/videos/{wildcards.video}/work/{name.format(batch)}"
-        for batch in range(images_of(wildcards).n_jobs)
-    ]
-
-
 rule calibrate_images:
     """Find the channels, the spots' size and the threshold from a few frames."""
     input:

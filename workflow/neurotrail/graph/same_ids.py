@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import bdtr
 
 from neurotrail.graph.cell_changes import waveform_changes
+from neurotrail.graph.constants import MOST_RECORDINGS_NEEDED
 from neurotrail.graph.curation import Curation
 from neurotrail.graph.firing_check import check_firing
 from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
@@ -14,7 +15,6 @@ from neurotrail.graph.sightings import Sightings
 from neurotrail.model import Ints, warn
 from neurotrail.model.messages import listed
 
-MOST_RECORDINGS_NEEDED = 10
 # Ids of separate sorts pass the firing check half the time, and true ones well above this.
 LEAST_FIRING_SHARE = 0.7
 MANY_CHANGES = 0.3
