@@ -26,6 +26,7 @@ from neurotrail.io.results import read_json
 from neurotrail.simulate.videos.hardships import HARDSHIPS, tiled
 from neurotrail.simulate.videos.imaging import simulate
 from neurotrail.simulate.videos.scenarios import SCENARIOS
+from tests.benchmarks.position_scores import hota
 from tests.workflow.harness import Folder
 
 SEEDS = (101, 102, 103)
@@ -34,15 +35,15 @@ OUTSIDE = {"real": "hydra", "real_worm": "worm"} | {
 }
 
 
+def source(name):
+    return Path(os.environ["NEUROTRAIL_DATA"], OUTSIDE[name]) if name in OUTSIDE else Path(name)
+
+
 def spots_of(name, seed, frames=None):
     """The detections of a set, with a column `neuron`."""
     if name not in SCENARIOS:
-        folder = (
-            Path(os.environ["NEUROTRAIL_DATA"], OUTSIDE[name]) if name in OUTSIDE else Path(name)
-        )
-        spots, truth = (
-            pd.read_csv(min(folder.glob(f"{table}.csv*"))) for table in ("detections", "truth")
-        )
+        files = (min(source(name).glob(f"{table}.csv*")) for table in ("detections", "truth"))
+        spots, truth = map(pd.read_csv, files)
         return spots.assign(neuron=truth["neuron"])[spots["frame"] < (frames or np.inf)]
     scenario = SCENARIOS[name]
     spots, truth, _ = simulate(replace(scenario, frames=frames or scenario.frames), seed)
@@ -100,6 +101,10 @@ def measure(folder, name, options):
         f"  doubtful: {bad.sum()} of {len(bad)} mixed tracks, {good.mean():.0%} of pure ones",
         flush=True,
     )
+    positions = source(name) / "positions.npy"
+    if positions.exists() and not (options.hardship or options.frames):
+        points = folder.table(f"videos/{videos[0]}/tracks.tsv")
+        print(f"{'':12} HOTA {hota(np.load(positions), points):.4f}")
 
 
 def main():
