@@ -14,8 +14,17 @@ from neurotrail.cpd.matching import best_pairs
 from neurotrail.cpd.neurons import log_density
 from neurotrail.model import Bools, Floats, Ints
 
-SEARCHES = (("predicted", 0.5), ("predicted", 1.2), ("turned", 1.5), ("centred", 3.0))
-"""The poses and widths that wide searches start from, cheapest first."""
+SEARCHES = (
+    ("predicted", 0.5, constants.SEARCH_AMPLITUDE),
+    ("predicted", 1.2, constants.SEARCH_AMPLITUDE),
+    ("turned", 1.5, constants.SEARCH_AMPLITUDE),
+    ("turned", 1.0, 1.0),
+    ("turned", 2.0, 1.0),
+    ("centred", 3.0, 1.0),
+    ("centred", 3.0, constants.SEARCH_AMPLITUDE),
+)
+"""The pose, width and amplitude of each wide search. Bending needs a supple field, but in a dense
+cloud only a stiff one finds a strong contraction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,25 +75,25 @@ class Alignment:
             The best fit, and the share of the expected spots that are in such patches.
         """
         is_sparse = len(self.spots) < constants.SPARSE_SHARE * self.visibility.sum()
-        searches = [("predicted", 2 * self._scatter), *SEARCHES]
+        searches = [("predicted", 2 * self._scatter, constants.SEARCH_AMPLITUDE), *SEARCHES]
         if restless and not is_sparse:
-            searches.sort(key=lambda search: search[0] != "turned")
+            searches.insert(0, searches.pop([start for start, *_ in searches].index("turned")))
         best = self._search(*searches.pop(0))
         if is_sparse:
             return best, 0.0
         if (astray := self._astray(best)) > tolerance + constants.ASTRAY_TO_GROW:
             best = _better(best, self.grow(best))
             astray = self._astray(best)
-        for start, width in searches:
+        for start, width, amplitude in searches:
             if astray < tolerance + constants.ASTRAY_TO_SEARCH * max(width, 1):
                 break
-            bold = self.grow(self._search(start, width))
+            bold = self.grow(self._search(start, width, amplitude))
             # The more spots are left over, the more a flexible field gains by chance.
             best = _better(best, bold, max(len(self.spots) - int(bold.found.sum()), 0))
             astray = self._astray(best)
         return best, astray
 
-    def _search(self, start: str, width: float) -> Fit:
+    def _search(self, start: str, width: float, amplitude: float) -> Fit:
         """Anneal from the `predicted` pose, as it is, `centred` on the spots, or also `turned`."""
         positions = self.predicted
         if start != "predicted":
@@ -95,7 +104,7 @@ class Alignment:
             else:
                 width = max(width, 0.3 * field.radius(self.spots))
             positions += centre
-        return self.anneal(positions, width, constants.SEARCH_AMPLITUDE * width)
+        return self.anneal(positions, width, amplitude * width)
 
     def anneal(self, start: Floats, width: float, amplitude: float) -> Fit:
         """Run CPD while the Gaussians narrow from `width` to their own size."""
