@@ -99,9 +99,8 @@ def _jumps(grid: Grid, places: Floats, detected: Bools) -> Ints:
     tracks, places = grid.tracks[points], places[points]
     steps = np.sqrt(squares(np.diff(places, axis=0)))
     is_same = np.diff(tracks) == 0
-    usual = np.bincount(tracks[1:], is_same * steps.clip(max=JUMP)) / np.bincount(tracks[1:]).clip(
-        1
-    )
+    totals = np.bincount(tracks[1:], is_same * steps.clip(max=JUMP))
+    usual = totals / np.bincount(tracks[1:]).clip(1)
     least = np.maximum(JUMP, JUMP_STEPS * usual[tracks[1:]])
     jumps: list[int] = []
     for start in np.flatnonzero((steps > least) & is_same).tolist():

@@ -24,10 +24,10 @@ def renumbered(labels: Ints, least: int) -> Ints:
     return numbers[places]
 
 
-def without_strays(labels: Sequence[Ints], least: int = 2) -> list[Ints]:
-    """Drop the tracks of under `least` spots from each frame's labels, and renumber the others."""
+def without_strays(labels: Sequence[Ints]) -> list[Ints]:
+    """Drop the tracks of a single spot from each frame's labels, and renumber the others."""
     ends = np.cumsum([len(label) for label in labels])
-    return np.split(renumbered(np.concatenate(labels), least), ends[:-1])
+    return np.split(renumbered(np.concatenate(labels), 2), ends[:-1])
 
 
 def compacted(labels: Sequence[Ints]) -> tuple[Ints, list[Ints]]:

@@ -1,5 +1,6 @@
 """What a tracking method returns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from neurotrail.graph.constants import MOST_RECORDINGS_NEEDED
 from neurotrail.model import Bools, Floats, Ints
 
 DRIFT_COLUMNS = ("recording", "shank", "region", "x_um", "y_um", "shift_x_um", "shift_y_um")
@@ -63,3 +65,8 @@ def count_pairs(neurons: Ints) -> int:
     """Return how many pairs of units share a neuron."""
     sizes = np.bincount(neurons)
     return int(sizes @ (sizes - 1) // 2)
+
+
+def least_recordings(n_recordings: float) -> int:
+    """Return how many of them a neuron must be seen in to be trackable, by default."""
+    return min(max(math.ceil(n_recordings / 2), 2), MOST_RECORDINGS_NEEDED)

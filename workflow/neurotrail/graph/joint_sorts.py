@@ -59,7 +59,7 @@ class Pooled:
         probability = np.where(is_repeated & ~is_matched, np.nan, between.probability)[self.rows]
         edges = np.sort(firsts[between.edges], axis=1)
         within = successive_pairs(self.rows)
-        columns = between.unit_columns | self._rivals(between, joined, sightings)
+        columns = between.unit_columns | self._rivals(between, joined, sightings, firsts)
         return replace(
             between,
             neurons=joined.neurons,
@@ -71,12 +71,11 @@ class Pooled:
         )
 
     def _rivals(
-        self, between: Identities, joined: Identities, sightings: Sightings
+        self, between: Identities, joined: Identities, sightings: Sightings, firsts: Ints
     ) -> dict[str, Any]:
         """Name each rival by the first part in which it fires."""
         if "rival_unit" not in between.unit_columns:
             return {}
-        firsts = np.unique(self.rows, return_index=True)[1]
         names = self.sightings.of_recordings("recording"), self.sightings.of_units("units")
         first_of = dict(zip(zip(*names, strict=True), firsts, strict=True))
         rivals = (between.unit_columns[f"rival_{name}"] for name in ("recording", "unit"))

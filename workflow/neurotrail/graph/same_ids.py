@@ -1,16 +1,19 @@
 """Tracking for recordings that were sorted together: a unit's id is its neuron."""
 
-import math
 from typing import Any
 
 import numpy as np
 from scipy.special import bdtr
 
 from neurotrail.graph.cell_changes import waveform_changes
-from neurotrail.graph.constants import MOST_RECORDINGS_NEEDED
 from neurotrail.graph.curation import Curation
 from neurotrail.graph.firing_check import check_firing
-from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
+from neurotrail.graph.identities import (
+    Identities,
+    by_first_appearance,
+    least_recordings,
+    successive_pairs,
+)
 from neurotrail.graph.sightings import Sightings
 from neurotrail.model import Ints, warn
 from neurotrail.model.messages import listed
@@ -49,8 +52,7 @@ def track_by_ids(
     neurons = curation.regroup(labels, links, np.ones(len(links)), sightings.recordings)
     neurons = by_first_appearance(neurons)
     edges = successive_pairs(neurons)
-    half = math.ceil(len(sightings.descriptions) / 2)
-    least = min_recordings or np.clip(half, 2, MOST_RECORDINGS_NEEDED)
+    least = min_recordings or least_recordings(len(sightings.descriptions))
     quality: dict[str, Any] = {"firing_check": check_firing(sightings, neurons)}
     columns: dict[str, Any] = {}
     if is_by_id:

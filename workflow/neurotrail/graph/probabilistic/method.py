@@ -1,6 +1,5 @@
 """The probabilistic method, from descriptions to identities."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from neurotrail.graph.constants import (
     LEAST_EDGE_PROBABILITY,
-    MOST_RECORDINGS_NEEDED,
     MOST_SAMPLES,
     MOST_UNITS_DRAWN,
     SAMPLES,
@@ -17,7 +15,12 @@ from neurotrail.graph.constants import (
 )
 from neurotrail.graph.curation import Curation
 from neurotrail.graph.firing_check import check_firing
-from neurotrail.graph.identities import Identities, by_first_appearance, successive_pairs
+from neurotrail.graph.identities import (
+    Identities,
+    by_first_appearance,
+    least_recordings,
+    successive_pairs,
+)
 from neurotrail.graph.probabilistic import findings, trust
 from neurotrail.graph.probabilistic.consensus import Consensus
 from neurotrail.graph.probabilistic.decoys import disguise_neighbours, offer_decoys
@@ -62,11 +65,11 @@ def track_by_probability(
 
     sizes, probability = np.bincount(neurons), consensus.membership(neurons)
     probability[~sightings.matchable & (sizes[neurons] == 1)] = np.nan
-    half = math.ceil(len(learner.times) / learner.relation.cycle / 2) if learner else 0
+    n_recordings = len(learner.times) / learner.relation.cycle if learner else 0
     shown = consensus.weights >= LEAST_EDGE_PROBABILITY
     identities = Identities(
         neurons=neurons,
-        trackable=sizes >= (min_recordings or np.clip(half, 2, MOST_RECORDINGS_NEEDED)),
+        trackable=sizes >= (min_recordings or least_recordings(n_recordings)),
         edges=consensus.pairs[shown],
         weights=consensus.weights[shown],
         probability=probability,
